@@ -1,0 +1,24 @@
+//! SCIP's C types and the constants of its version 10 that this crate uses.
+#![allow(non_camel_case_types, clippy::upper_case_acronyms)]
+
+use std::ffi::{c_int, c_uint};
+
+macro_rules! opaque_types {
+    ($($name:ident)*) => {$(
+        #[repr(C)]
+        pub struct $name {
+            _private: [u8; 0],
+        }
+    )*};
+}
+
+opaque_types! {
+    SCIP SCIP_COL SCIP_CONS SCIP_CONSHDLR SCIP_EXPR SCIP_NLHDLR SCIP_NLHDLRDATA
+    SCIP_NLHDLREXPRDATA SCIP_PARAM SCIP_PARAMDATA SCIP_ROW SCIP_ROWPREP SCIP_SOL SCIP_VAR
+}
+
+pub type SCIP_RETCODE = c_int;
+pub type SCIP_STAGE = c_uint;
+
+pub const OKAY: SCIP_RETCODE = 1;
+pub const ERROR: SCIP_RETCODE = 0;

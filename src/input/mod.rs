@@ -1,0 +1,1 @@
+//! Decodes and checks files before SCIP reads them.

@@ -1,0 +1,10 @@
+//! Cutting planes for signomial terms, as a plugin for the SCIP solver.
+#![deny(unsafe_code)]
+
+mod bench;
+
+mod input;
+
+mod plugin;
+
+mod runner;
