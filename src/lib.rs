@@ -5,6 +5,8 @@ mod bench;
 
 mod input;
 
+mod output;
+
 mod plugin;
 
 mod runner;
