@@ -73,10 +73,7 @@ fn folder_of(path: &Path) -> &Path {
 
 /// A new hidden file in the folder of `target`, with the permissions of any new file.
 fn stage_beside(target: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new()
-        .prefix(".espcuts-")
-        .suffix(".tmp")
-        .make_in(folder_of(target), |path| {
-            OpenOptions::new().write(true).create_new(true).open(path)
-        })
+    tempfile::Builder::new().prefix(".espcuts-").suffix(".tmp").make_in(folder_of(target), |path| {
+        OpenOptions::new().write(true).create_new(true).open(path)
+    })
 }

@@ -22,3 +22,14 @@ pub type SCIP_STAGE = c_uint;
 
 pub const OKAY: SCIP_RETCODE = 1;
 pub const ERROR: SCIP_RETCODE = 0;
+pub const PARAMETERWRONGVAL: SCIP_RETCODE = -14;
+
+pub type SCIP_PARAMTYPE = c_uint;
+pub type ParamChanged = Option<unsafe extern "C" fn(*mut SCIP, *mut SCIP_PARAM) -> SCIP_RETCODE>;
+
+pub const PARAMTYPE_BOOL: SCIP_PARAMTYPE = 0;
+pub const PARAMTYPE_INT: SCIP_PARAMTYPE = 1;
+pub const PARAMTYPE_LONGINT: SCIP_PARAMTYPE = 2;
+pub const PARAMTYPE_REAL: SCIP_PARAMTYPE = 3;
+pub const PARAMTYPE_CHAR: SCIP_PARAMTYPE = 4;
+pub const PARAMTYPE_STRING: SCIP_PARAMTYPE = 5;
