@@ -10,3 +10,4 @@ mod output;
 mod plugin;
 
 mod runner;
+pub use runner::run_main;

@@ -2,6 +2,43 @@
 scip_functions! {
     // Solving a model
     fn SCIPgetStage(*mut SCIP) -> SCIP_STAGE;
+    fn SCIPmajorVersion() -> c_int;
+    fn SCIPminorVersion() -> c_int;
+    fn SCIPtechVersion() -> c_int;
+    fn SCIPcreate(*mut *mut SCIP) -> SCIP_RETCODE;
+    fn SCIPfree(*mut *mut SCIP) -> SCIP_RETCODE;
+    fn SCIPincludeDefaultPlugins(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPreadProb(*mut SCIP, *const c_char, *const c_char) -> SCIP_RETCODE;
+    fn SCIPsolve(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPsolveConcurrent(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPinterruptSolve(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPgetSyncstore(*mut SCIP) -> *mut SCIP_SYNCSTORE;
+    fn SCIPstartInteraction(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPgetStatus(*mut SCIP) -> SCIP_STATUS;
+    fn SCIPstatusName(SCIP_STATUS) -> *const c_char;
+    fn SCIPgetPrimalbound(*mut SCIP) -> f64;
+    fn SCIPgetDualbound(*mut SCIP) -> f64;
+    fn SCIPgetDualboundRoot(*mut SCIP) -> f64;
+    fn SCIPgetGap(*mut SCIP) -> f64;
+    fn SCIPgetNTotalNodes(*mut SCIP) -> c_longlong;
+    fn SCIPgetNSolsFound(*mut SCIP) -> c_longlong;
+    fn SCIPgetSolvingTime(*mut SCIP) -> f64;
+    fn SCIPgetReadingTime(*mut SCIP) -> f64;
+    fn SCIPgetObjsense(*mut SCIP) -> SCIP_OBJSENSE;
+    fn SCIPinfinity(*mut SCIP) -> f64;
+    fn SCIPgetBestSol(*mut SCIP) -> *mut SCIP_SOL;
+    fn SCIPgetSolVal(*mut SCIP, *mut SCIP_SOL, *mut SCIP_VAR) -> f64;
+    fn SCIPgetSolOrigObj(*mut SCIP, *mut SCIP_SOL) -> f64;
+    fn SCIPcheckSolOrig(*mut SCIP, *mut SCIP_SOL, *mut c_uint, c_uint, c_uint) -> SCIP_RETCODE;
+    fn SCIPgetOrigVars(*mut SCIP) -> *mut *mut SCIP_VAR;
+    fn SCIPgetNOrigVars(*mut SCIP) -> c_int;
+    fn SCIPvarGetName(*mut SCIP_VAR) -> *const c_char;
+    fn SCIPprintStatistics(*mut SCIP, *mut FILE) -> SCIP_RETCODE;
+    fn SCIPprintVersion(*mut SCIP, *mut FILE);
+    fn SCIPwriteSolutionNl(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPsetMessagehdlrQuiet(*mut SCIP, c_uint);
+    fn SCIPsetMessagehdlrLogfile(*mut SCIP, *const c_char);
+    fn SCIPmessageSetErrorPrinting(ErrorPrinter, *mut c_void);
 
     // Parameters
     fn SCIPaddBoolParam(*mut SCIP, *const c_char, *const c_char, *mut c_uint, c_uint, c_uint, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;

@@ -1,12 +1,16 @@
 //! Binds SCIP 10 at run time and wraps it in safe handles. No mathematics lives here.
 
 mod api;
+mod discovery;
 mod error;
 mod params;
 mod scip;
+mod solver;
 pub mod sys;
 
 pub use api::{bind, is_bound};
+pub use discovery::{DiscoveryError, PINNED_SCIP_VERSION, Search};
 pub use error::{Error, Result};
 pub use params::{Declaration, ParamValue};
 pub use scip::Scip;
+pub use solver::{Failure, Outcome, Solution, Solver, Status, scip_version};

@@ -17,6 +17,13 @@ opaque_types! {
     SCIP_NLHDLREXPRDATA SCIP_PARAM SCIP_PARAMDATA SCIP_ROW SCIP_ROWPREP SCIP_SOL SCIP_VAR
 }
 
+opaque_types! { FILE SCIP_SYNCSTORE }
+
+pub type SCIP_OBJSENSE = c_int;
+pub type SCIP_STATUS = c_uint;
+pub type ErrorPrinter =
+    Option<unsafe extern "C" fn(*mut std::ffi::c_void, *mut FILE, *const std::ffi::c_char)>;
+
 pub type SCIP_RETCODE = c_int;
 pub type SCIP_STAGE = c_uint;
 

@@ -1,1 +1,63 @@
-//! The runner.
+//! `espcuts-run`: solves one model with SCIP and the plugin.
+
+mod ampl;
+mod arguments;
+mod configure;
+mod console;
+mod error;
+mod outputs;
+mod report;
+mod signals;
+mod solve;
+mod version;
+
+use std::ffi::OsString;
+
+use arguments::{Arguments, Mode};
+use configure::Parameters;
+use error::{RunError, note};
+
+/// Runs `espcuts-run` and returns its exit code. `args` begins with the program's name.
+///
+/// This is a program's whole `main`: it takes over the process's signals and standard output.
+pub fn run_main(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let result = match Arguments::from_command_line(args.into_iter().map(Into::into)) {
+        Ok(arguments) => run(&arguments),
+        Err(usage) if usage.use_stderr() => Err(RunError::from(usage)),
+        Err(help) => console::print(help.render().to_string()),
+    };
+    result.map_or_else(RunError::report, |()| 0)
+}
+
+fn run(arguments: &Arguments) -> Result<(), RunError> {
+    match arguments.mode() {
+        Mode::Version => console::print(version::text(arguments)),
+        Mode::Locate => {
+            let path = arguments.search().bind(&note)?;
+            console::print([path.as_os_str().as_encoded_bytes(), b"\n"].concat())
+        }
+        Mode::Shell => shell(arguments),
+        Mode::Ampl(stub) => ampl::run(arguments, stub),
+        Mode::Solve(model) => solve::run(arguments, model),
+    }
+}
+
+fn shell(arguments: &Arguments) -> Result<(), RunError> {
+    let mut solver = configure::new_solver(arguments, &Parameters::from_arguments(arguments)?)?;
+    solver.print_version();
+    if let Some(path) = &arguments.model {
+        solve::read_model(&mut solver, path, &crate::input::prepare_model(path)?)?;
+    }
+    Ok(solver.run_shell()?)
+}
+
+/// A quiet SCIP with its default plugins, found or installed as the runner does.
+#[cfg(test)]
+#[allow(dead_code)]
+pub(crate) fn test_solver() -> scip_wrapper::Solver {
+    static BOUND: std::sync::Once = std::sync::Once::new();
+    BOUND.call_once(|| drop(scip_wrapper::Search::default().bind(&note).expect("SCIP is found")));
+    let solver = scip_wrapper::Solver::new().expect("SCIP starts");
+    solver.set_quiet(true);
+    solver
+}

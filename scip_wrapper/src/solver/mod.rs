@@ -1,0 +1,138 @@
+//! A SCIP instance that this process creates, solves with, and frees.
+
+mod errors;
+mod outcome;
+mod stop;
+
+use std::ffi::{CString, c_uint};
+use std::path::Path;
+use std::ptr::{null, null_mut};
+
+use crate::api::{call, get};
+use crate::sys::SCIP;
+use crate::{Error, Result, Scip};
+
+pub use errors::Failure;
+pub use outcome::{Outcome, Solution, Status};
+
+/// The version of the bound SCIP, such as `10.0.2`.
+pub fn scip_version() -> Option<String> {
+    // SAFETY: these functions have no preconditions.
+    crate::is_bound().then(|| unsafe {
+        let (major, minor) = (get!(SCIPmajorVersion()), get!(SCIPminorVersion()));
+        format!("{major}.{minor}.{}", get!(SCIPtechVersion()))
+    })
+}
+
+/// Owns a SCIP instance with the default plugins.
+#[derive(Debug)]
+pub struct Solver {
+    scip: Scip,
+    /// SCIP returned an error from the middle of its work, and cannot be freed safely.
+    aborted: bool,
+}
+
+impl Solver {
+    pub fn new() -> Result<Self> {
+        if !crate::is_bound() {
+            return Err(Error::InvalidCall("no SCIP library is bound".into()));
+        }
+        let mut raw = null_mut();
+        // SAFETY: SCIP fills `raw` with an instance that lives until `drop`.
+        let scip = unsafe { call!(SCIPcreate(&mut raw)).map(|()| Scip::from_raw(raw)) }?;
+        let scip = scip.ok_or_else(|| Error::InvalidCall("SCIPcreate gave no instance".into()))?;
+        let solver = Self { scip, aborted: false };
+        // SAFETY: the instance is new.
+        unsafe { call!(SCIPincludeDefaultPlugins(solver.raw())) }?;
+        Ok(solver)
+    }
+
+    /// The handle, which must not be used once the solver is dropped.
+    pub fn scip(&self) -> Scip {
+        self.scip
+    }
+
+    fn raw(&self) -> *mut SCIP {
+        self.scip.as_ptr()
+    }
+
+    /// Switches the log on standard output off or on.
+    pub fn set_quiet(&self, quiet: bool) {
+        // SAFETY: allowed in every stage.
+        unsafe { get!(SCIPsetMessagehdlrQuiet(self.raw(), c_uint::from(quiet))) }
+    }
+
+    /// Appends a copy of the log to a file.
+    pub fn copy_log_to(&self, path: &Path) -> Result<()> {
+        let path = c_string(path.as_os_str().as_encoded_bytes())?;
+        // SAFETY: allowed in every stage, and SCIP does not keep the string.
+        unsafe { get!(SCIPsetMessagehdlrLogfile(self.raw(), path.as_ptr())) };
+        Ok(())
+    }
+
+    pub fn print_version(&self) {
+        // SAFETY: allowed in every stage; a null file is standard output.
+        unsafe { get!(SCIPprintVersion(self.raw(), null_mut())) }
+    }
+
+    pub fn print_statistics(&self) -> Result<()> {
+        // SAFETY: SCIP refuses a stage that has no statistics; a null file is standard output.
+        unsafe { call!(SCIPprintStatistics(self.raw(), null_mut())) }
+    }
+
+    /// Reads a model with the reader for the extension `reader`, or for the file's own.
+    pub fn read(&mut self, path: &Path, reader: Option<&str>) -> std::result::Result<(), Failure> {
+        let path = c_string(path.as_os_str().as_encoded_bytes())?;
+        let reader = reader.map(|name| c_string(name.as_bytes())).transpose()?;
+        let reader = reader.as_ref().map_or(null(), |name| name.as_ptr());
+        // SAFETY: both strings outlive the call.
+        let read = || unsafe { call!(SCIPreadProb(self.raw(), path.as_ptr(), reader)) };
+        let result = errors::with_cause(read);
+        self.aborted |= result.is_err();
+        result
+    }
+
+    pub fn solve(&mut self) -> Result<()> {
+        // SAFETY: SCIP refuses a stage in which it cannot solve.
+        let result = unsafe { call!(SCIPsolve(self.raw())) };
+        self.aborted |= result.is_err();
+        result
+    }
+
+    /// Runs as many copies as `parallel/minnthreads` and `parallel/maxnthreads` allow.
+    pub fn solve_concurrently(&mut self) -> Result<()> {
+        // SAFETY: SCIP refuses a stage in which it cannot solve.
+        let result = unsafe { call!(SCIPsolveConcurrent(self.raw())) };
+        self.aborted |= result.is_err();
+        result
+    }
+
+    /// Runs SCIP's shell on standard input until it ends or says `quit`.
+    pub fn run_shell(&mut self) -> Result<()> {
+        // SAFETY: allowed in every stage that a caller can see.
+        let result = unsafe { call!(SCIPstartInteraction(self.raw())) };
+        self.aborted |= result.is_err();
+        result
+    }
+
+    /// Writes AMPL's `STUB.sol` beside the model.
+    ///
+    /// The model must have been read from `STUB.nl`: SCIP takes any reader's data for that one's.
+    pub fn write_ampl_solution(&self) -> std::result::Result<(), Failure> {
+        // SAFETY: the caller read an `.nl` file; without problem data SCIP returns an error.
+        errors::with_cause(|| unsafe { call!(SCIPwriteSolutionNl(self.raw())) })
+    }
+}
+
+impl Drop for Solver {
+    fn drop(&mut self) {
+        if !self.aborted {
+            // SAFETY: this is the instance's only owner.
+            let _ = unsafe { call!(SCIPfree(&mut self.raw())) };
+        }
+    }
+}
+
+fn c_string(bytes: &[u8]) -> Result<CString> {
+    CString::new(bytes).map_err(|_| Error::InvalidCall("a name holds a NUL character".into()))
+}

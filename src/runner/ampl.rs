@@ -1,0 +1,195 @@
+//! The AMPL solver protocol, as SCIP's own program speaks it: `STUB.nl` in, `STUB.sol` out.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use scip_wrapper::Status;
+use tempfile::TempDir;
+
+use super::arguments::Arguments;
+use super::configure::{DEFAULT_GAP, Parameter, Parameters, SETTING_PARAMETER};
+use super::error::{RunError, cannot_write, note};
+use super::outputs::{self, Outputs};
+use super::report::Report;
+use super::solve::{self, Job};
+use crate::input::{self, PreparedModel};
+
+/// Pyomo writes its options to this file in the working folder.
+const SETTINGS_FILE: &str = "scip.set";
+const OPTION_VARIABLES: [&str; 2] = ["scip_options", "espcuts_options"];
+const OPTIMAL: &str = "optimal solution found";
+/// SCIP's stand-in for an infinite bound.
+const INFINITY: f64 = 1e20;
+
+pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
+    let (path, answer) = (with_suffix(stub, ".nl"), with_suffix(stub, ".sol"));
+    let mut parameters = parameters(arguments)?;
+    let statistics = take(&mut parameters, "display/statistics")
+        .is_some_and(|value| value.eq_ignore_ascii_case("true") || value == "1");
+    let log = take(&mut parameters, "display/logfile").filter(|name| !name.is_empty());
+    let log = log.as_ref().map(Path::new);
+    let further: Vec<_> = log.into_iter().chain([answer.as_path()]).collect();
+    let outputs = Outputs::check(arguments, &path, &further)?;
+    let model = input::prepare_model(&path)?;
+    if model.reader().is_some_and(|reader| reader != "nl") {
+        return Err(RunError::Input(format!("{}: -AMPL needs an .nl model", path.display())));
+    }
+    let scratch = stage(&model).map_err(|error| cannot_write("in the temporary folder", error))?;
+
+    let mut job = Job::new(arguments, &parameters, outputs)?;
+    match log {
+        Some(log) => job.solver.copy_log_to(log)?,
+        // `closing_lines` replaces SCIP's, which must come after the plugin's rows.
+        None => _ = job.solver.scip().set_param("display/relevantstats", "FALSE"),
+    }
+    solve::read_copy(&mut job.solver, &path, &scratch.path().join("model.nl"), Some("nl"))?;
+    let report = job.solve(model.name().into())?;
+    if report.error.is_none() && job.solver.best_solution_is_violated().unwrap_or(false) {
+        note(format_args!("warning: best solution is not feasible in original problem"));
+    }
+    let answered = solution_file(&job, &scratch, &report)
+        .map_err(|cause| cannot_write(answer.display(), cause))
+        .and_then(|text| outputs::save(&answer, text.as_bytes()));
+    let finished = job.finish(&report, statistics || arguments.statistics, &closing_lines(&report));
+    // AMPL and Pyomo read no answer after a failure, and this one holds the best solution so far.
+    match finished {
+        Err(aborted @ RunError::Failure(_)) if report.error.is_some() && answered.is_ok() => {
+            aborted.report();
+            Ok(())
+        }
+        finished => RunError::first_of([finished, answered]),
+    }
+}
+
+/// A stub may hold dots, and may already end in `.nl`.
+fn with_suffix(stub: &Path, suffix: &str) -> PathBuf {
+    let has_suffix = stub.extension().is_some_and(|extension| extension == "nl");
+    let mut name = if has_suffix { stub.with_extension("") } else { stub.into() }.into_os_string();
+    name.push(suffix);
+    name.into()
+}
+
+fn parameters(arguments: &Arguments) -> Result<Parameters, RunError> {
+    let mut parameters = Parameters { skip_unknown: true, ..Parameters::default() };
+    for variable in OPTION_VARIABLES {
+        parameters.list.extend(options(variable, &env::var(variable).unwrap_or_default())?);
+    }
+    if Path::new(SETTINGS_FILE).exists() {
+        parameters.add_file(Path::new(SETTINGS_FILE))?;
+    }
+    parameters.list.extend(options("-AMPL", &arguments.ampl_options.join(" "))?);
+    parameters.add_arguments(arguments)?;
+    for parameter in parameters.list.iter_mut().filter(|parameter| parameter.name == "setting") {
+        parameter.name = SETTING_PARAMETER.into();
+    }
+    Ok(parameters)
+}
+
+/// Reads `name=value` and `name value` pairs. Quotes keep a value with spaces together.
+fn options(origin: &str, mut text: &str) -> Result<Vec<Parameter>, RunError> {
+    let is_separator = |character: char| character == '=' || character.is_whitespace();
+    let mut found = Vec::new();
+    while !text.trim().is_empty() {
+        let (name, rest) = text.trim().split_once(is_separator).ok_or_else(|| {
+            RunError::Input(format!("{origin}: the option {} has no value", text.trim()))
+        })?;
+        // Only `name = value` has spaces after the sign; `name= next=1` gives an empty value.
+        let rest = match text.trim()[name.len()..].starts_with('=') {
+            true => rest,
+            false => rest.trim_start_matches(is_separator),
+        };
+        let split = match rest.chars().next() {
+            Some(quote @ ('"' | '\'')) => rest[1..].split_once(quote),
+            _ => rest.split_once(char::is_whitespace),
+        };
+        let value;
+        (value, text) = split.unwrap_or((rest, ""));
+        found.push(Parameter::new(origin, name, value));
+    }
+    Ok(found)
+}
+
+/// Removes an option that is the front end's and not SCIP's, and returns its last value.
+fn take(parameters: &mut Parameters, name: &str) -> Option<String> {
+    let taken = parameters.list.extract_if(.., |parameter| parameter.name == name);
+    taken.last().map(|parameter| parameter.value)
+}
+
+/// Copies the model to a folder of its own, since SCIP writes its answer in place beside the model.
+fn stage(model: &PreparedModel) -> io::Result<TempDir> {
+    let scratch = tempfile::Builder::new().prefix("espcuts-").tempdir()?;
+    fs::copy(model.path(), scratch.path().join("model.nl"))?;
+    for kind in ["col", "row"] {
+        let names = model.path().with_extension(kind);
+        if names.is_file() {
+            fs::copy(names, scratch.path().join("model").with_extension(kind))?;
+        }
+    }
+    Ok(scratch)
+}
+
+/// The status in SCIP's words, which Pyomo looks for. Within the default gap it is optimal.
+fn status_text(report: &Report) -> &str {
+    match report.outcome.status {
+        Status::GapLimit if report.outcome.gap <= DEFAULT_GAP => OPTIMAL,
+        _ => &report.outcome.status_text,
+    }
+}
+
+/// SCIP's `.sol` file, whose first line is the status and whose last is AMPL's code for it.
+fn solution_file(job: &Job, scratch: &TempDir, report: &Report) -> Result<String, String> {
+    job.solver.write_ampl_solution().map_err(|failure| failure.to_string())?;
+    let text = fs::read_to_string(scratch.path().join("model.sol")).map_err(|e| e.to_string())?;
+    let parts = text.split_once('\n').and_then(|(_, rest)| rest.rsplit_once("objno 0 "));
+    let whole = parts.filter(|(_, code)| code.ends_with('\n'));
+    let (body, code) = whole.ok_or("the temporary folder is full; set TMPDIR")?;
+    let status = status_text(report);
+    let code = match report.outcome.status {
+        _ if status == OPTIMAL => "0\n",
+        _ => code,
+    };
+    Ok(format!("{status}\n{body}objno 0 {code}"))
+}
+
+/// The plugin's rows, then the six lines that end SCIP's log, which Pyomo parses.
+fn closing_lines(report: &Report) -> String {
+    let outcome = &report.outcome;
+    let stage = match report.status() {
+        "optimal" | "infeasible" | "unbounded" | "infeasible_or_unbounded" => "problem is solved",
+        _ => "solving was interrupted",
+    };
+    let gap = match outcome.gap.is_finite() {
+        true => format!("{:.2} %", 100.0 * outcome.gap),
+        false => "infinite".into(),
+    };
+    format!(
+        "\nsetting       {}\n{}\n\
+         SCIP Status        : {stage} [{}]\n\
+         Solving Time (sec) : {:.2}\n\
+         Solving Nodes      : {}\n\
+         Primal Bound       : {:+.14e} ({} solutions)\n\
+         Dual Bound         : {:+.14e}\n\
+         Gap                : {gap}\n",
+        report.setting,
+        report.plugin_summary(),
+        status_text(report),
+        outcome.seconds,
+        outcome.nodes,
+        outcome.primal_bound.clamp(-INFINITY, INFINITY),
+        outcome.solutions,
+        outcome.dual_bound.clamp(-INFINITY, INFINITY),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_come_in_ampl_and_scip_spelling() {
+        let found = options("test", r#" a=1 b 2  c = 3 d="x y" e= f='é' "#).unwrap();
+        let pairs: Vec<_> = found.iter().map(|it| format!("{}:{}", it.name, it.value)).collect();
+        assert_eq!(pairs, ["a:1", "b:2", "c:3", "d:x y", "e:", "f:é"]);
+        assert!(options("test", "a=1 lonely").is_err());
+    }
+}

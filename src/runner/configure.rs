@@ -1,0 +1,112 @@
+//! Builds the solver: default plugins, the plugin with its setting, then the user's parameters.
+
+use std::path::Path;
+
+use scip_wrapper::{Scip, Solver};
+
+use super::arguments::Arguments;
+use super::error::{RunError, note};
+use crate::{input, plugin};
+
+pub(super) const SETTING_PARAMETER: &str = "nlhdlr/espcuts/setting";
+pub(super) const DEFAULT_GAP: f64 = 1e-4;
+
+/// The greatest values that SCIP takes, which mean no limit.
+const NO_TIME_LIMIT: f64 = 1e20;
+const NO_MEMORY_LIMIT: f64 = (i64::MAX >> 20) as f64;
+
+pub(super) struct Parameter {
+    pub name: String,
+    pub value: String,
+    /// The flag, or the file and line, that errors name.
+    pub origin: String,
+    pub fixed: bool,
+}
+
+impl Parameter {
+    pub fn new(origin: &str, name: &str, value: impl ToString) -> Self {
+        Self { name: name.into(), value: value.to_string(), origin: origin.into(), fixed: false }
+    }
+}
+
+/// Parameters in the order in which they apply.
+#[derive(Default)]
+pub(super) struct Parameters {
+    pub list: Vec<Parameter>,
+    /// Warn of an unknown name and go on, as SCIP's own AMPL interface does.
+    pub skip_unknown: bool,
+}
+
+impl Parameters {
+    pub fn from_arguments(arguments: &Arguments) -> Result<Self, RunError> {
+        let mut parameters = Self::default();
+        parameters.add_arguments(arguments)?;
+        Ok(parameters)
+    }
+
+    pub fn add_file(&mut self, path: &Path) -> Result<(), RunError> {
+        self.list.extend(input::read_settings(path)?.into_iter().map(|line| Parameter {
+            origin: format!("{}: line {}", path.display(), line.line),
+            name: line.name,
+            value: line.value,
+            fixed: line.fixed,
+        }));
+        Ok(())
+    }
+
+    /// Adds `--params`, the flags for limits, and `--param`.
+    pub fn add_arguments(&mut self, arguments: &Arguments) -> Result<(), RunError> {
+        if let Some(path) = &arguments.params {
+            self.add_file(path)?;
+        }
+        let capped = |limit: Option<f64>, most: f64| limit.map(|x| x.min(most).to_string());
+        let threads = (arguments.threads > 1).then(|| arguments.threads.to_string());
+        let flags = [
+            ("--time-limit", "limits/time", capped(arguments.time_limit, NO_TIME_LIMIT)),
+            ("--node-limit", "limits/totalnodes", arguments.node_limit.map(|n| n.to_string())),
+            ("--gap", "limits/gap", capped(arguments.gap, f64::MAX)),
+            ("--memory-limit", "limits/memory", capped(arguments.memory_limit, NO_MEMORY_LIMIT)),
+            ("--seed", "randomization/randomseedshift", arguments.seed.map(|n| n.to_string())),
+            ("--threads", "parallel/minnthreads", threads.clone()),
+            ("--threads", "parallel/maxnthreads", threads),
+        ];
+        for (flag, name, value) in flags {
+            self.list.extend(value.map(|value| Parameter::new(flag, name, value)));
+        }
+        let given = arguments.param.iter();
+        self.list.extend(given.map(|(name, value)| Parameter::new("--param", name, value)));
+        Ok(())
+    }
+
+    fn apply(&self, scip: Scip) -> Result<(), RunError> {
+        // A setting is a preset, which would undo the parameters before it.
+        let (settings, others): (Vec<_>, Vec<_>) =
+            self.list.iter().partition(|parameter| parameter.name == SETTING_PARAMETER);
+        for Parameter { name, value, origin, .. } in settings.into_iter().chain(others) {
+            if self.skip_unknown && !scip.has_param(name) {
+                note(format_args!("warning: {origin}: ignoring the unknown parameter {name}"));
+                continue;
+            }
+            let result = scip.set_param(name, value);
+            result.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
+        }
+        // Last, so that a flag can override a fixed line of a file.
+        for parameter in self.list.iter().filter(|it| it.fixed && scip.has_param(&it.name)) {
+            scip.fix_param(&parameter.name)?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn new_solver(
+    arguments: &Arguments,
+    parameters: &Parameters,
+) -> Result<Solver, RunError> {
+    arguments.search().bind(&note)?;
+    let solver = Solver::new()?;
+    solver.set_quiet(arguments.quiet);
+    plugin::include(solver.scip(), arguments.setting)?;
+    solver.scip().set_param("limits/gap", &DEFAULT_GAP.to_string())?;
+    parameters.apply(solver.scip())?;
+    Ok(solver)
+}

@@ -1,0 +1,27 @@
+//! The answer to `--version`.
+//!
+//! Pyomo takes the first number for SCIP's version and waits only two seconds, so SCIP comes first,
+//! nothing is installed, and a slow search is given up.
+
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use scip_wrapper::{PINNED_SCIP_VERSION, Search};
+
+use super::arguments::Arguments;
+
+const PATIENCE: Duration = Duration::from_secs(1);
+
+pub(super) fn text(arguments: &Arguments) -> String {
+    let search = Search { offline: true, ..arguments.search() };
+    let (sender, receiver) = mpsc::channel();
+    let _ = thread::Builder::new().spawn(move || sender.send(search.bind(&|_| {})));
+    let scip = match (receiver.recv_timeout(PATIENCE), scip_wrapper::scip_version()) {
+        (Ok(Ok(path)), Some(version)) => format!("{version} ({})", path.display()),
+        _ => {
+            format!("{PINNED_SCIP_VERSION} (not located; installed on first use if none is found)")
+        }
+    };
+    format!("SCIP version {scip}\nespcuts {}\n", env!("CARGO_PKG_VERSION"))
+}
