@@ -2,6 +2,7 @@
 #![deny(unsafe_code)]
 
 mod bench;
+pub use bench::bench_main;
 
 mod input;
 
