@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 pub enum Place {
     File,
     Line(u64),
+    LineAndColumn(u64, u64),
     Byte(u64),
 }
 
@@ -30,6 +31,15 @@ impl Flaw {
         Self::new(Place::File, cause)
     }
 
+    pub fn place(&self) -> Place {
+        self.0.0
+    }
+
+    pub fn moved_to(mut self, place: Place) -> Self {
+        self.0.0 = place;
+        self
+    }
+
     pub fn in_file(self, path: &Path) -> InputError {
         InputError { path: path.to_owned(), flaw: self, environment: false }
     }
@@ -40,6 +50,7 @@ impl fmt::Display for Flaw {
         match self.0.0 {
             Place::File => {}
             Place::Line(line) => write!(f, "line {line}: ")?,
+            Place::LineAndColumn(line, column) => write!(f, "line {line}, column {column}: ")?,
             Place::Byte(offset) => write!(f, "byte {offset}: ")?,
         }
         write_on_one_line(f, &self.0.1)

@@ -1,13 +1,21 @@
 //! Decodes and checks files before SCIP reads them.
-#![allow(dead_code, unused_imports)] // Until the runner calls it.
 
+mod copy;
 mod error;
+mod format;
+mod limits;
+mod lines;
 mod model;
+mod names;
+mod nl;
+mod osil;
 mod settings;
 mod solution;
+mod source;
 pub mod text;
 
 pub use error::InputError;
-pub use model::{PreparedModel, instance_name, prepare_model};
+pub use format::instance_name;
+pub use model::{PreparedModel, prepare_model};
 pub use settings::{Assignment, read_settings};
 pub use solution::read_solution;
