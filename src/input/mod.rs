@@ -9,6 +9,8 @@ mod model;
 mod names;
 mod nl;
 mod osil;
+#[cfg(test)]
+mod properties;
 mod settings;
 mod solution;
 mod source;
@@ -17,5 +19,5 @@ pub mod text;
 pub use error::InputError;
 pub use format::instance_name;
 pub use model::{PreparedModel, prepare_model};
-pub use settings::{Assignment, read_settings};
+pub use settings::read_settings;
 pub use solution::read_solution;

@@ -36,7 +36,7 @@ pub fn read_settings(path: &Path) -> Result<Vec<Assignment>, InputError> {
     Ok(assignments)
 }
 
-fn parse_line(text: &str, line: usize) -> Result<Option<Assignment>, String> {
+pub(super) fn parse_line(text: &str, line: usize) -> Result<Option<Assignment>, String> {
     let code = without_comment(text);
     if code.is_empty() {
         return Ok(None);

@@ -36,7 +36,7 @@ pub fn read_solution(path: &Path) -> Result<HashMap<String, f64>, InputError> {
     if blank { Err(format::empty().in_file(path)) } else { Ok(values) }
 }
 
-fn parse_line(line: &str) -> Result<Option<(&str, f64)>, String> {
+pub(super) fn parse_line(line: &str) -> Result<Option<(&str, f64)>, String> {
     let lower = line.to_ascii_lowercase();
     if REMARKS.iter().any(|remark| lower.starts_with(remark)) || lower == "endata" {
         return Ok(None);

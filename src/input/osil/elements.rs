@@ -319,7 +319,7 @@ impl Document {
         let Some(&Open { kind, name_start, found, expected }) = self.open.last() else {
             return Err("an end tag closes nothing".into());
         };
-        if let Some(expected) = expected.filter(|&expected| found != expected.into()) {
+        if let Some(expected) = expected.filter(|&expected| found != u64::from(expected)) {
             let what = match kind {
                 Kind::Expression => "operands",
                 Kind::Coefficient | Kind::Entry(_) => "numbers",
@@ -362,7 +362,7 @@ impl Document {
             if !has(Vector::Values) || !has(Vector::Starts) {
                 return flaw(offset, "the matrix needs <start>, indices and <value>".into());
             }
-            if starts != needed || last_start != values.into() {
+            if starts != needed || last_start != i64::from(values) {
                 let cause = format!(
                     "<start> has {starts} entries up to {last_start}, but needs {needed} up to {values}"
                 );

@@ -1,0 +1,123 @@
+//! What must hold for any bytes at all. The fuzzer and the seeded tests both assert it.
+
+use super::lines::Lines;
+use super::source::Source;
+use super::{format, nl, osil, settings, solution};
+use std::io::Read;
+
+/// No parser panics, an error is one line, and the clean copy of a sound model is sound and clean.
+/// Tells whether the bytes are a sound model.
+pub fn assert_for(bytes: &[u8]) -> bool {
+    let mut decoded = Vec::new();
+    let read = Source::new(Box::new(bytes), false, 1 << 20)
+        .and_then(|mut source| Ok(source.stream.read_to_end(&mut decoded)?));
+    let mut flaws = Vec::from_iter(read.err());
+    flaws.extend(format::Format::detect("model".as_ref(), &decoded).err());
+    let mut sound = false;
+    let mut copy = Vec::new();
+
+    match nl::check(&mut &decoded[..]) {
+        Ok(layout) => {
+            nl::write_clean(&decoded[..], layout.binary_body, &mut copy).unwrap();
+            assert!(nl::check(&mut &copy[..]).unwrap().clean);
+            sound = true;
+        }
+        Err(flaw) => flaws.push(flaw),
+    }
+    match osil::check(&mut &decoded[..]) {
+        Ok(osil::Verdict::NotUtf8) => assert!(str::from_utf8(&decoded).is_err()),
+        Ok(_) => {
+            osil::write_clean(&decoded[..], &mut copy).unwrap();
+            assert_eq!(osil::check(&mut &copy[..]), Ok(osil::Verdict::Clean));
+            sound = true;
+        }
+        Err(flaw) => flaws.push(osil::locate(flaw, &decoded[..])),
+    }
+    let mut lines = Lines::new(&decoded[..]);
+    while lines.advance() == Ok(true) && lines.number() < 4 {
+        let line = super::lines::tidy(lines.line());
+        if let Ok(Some(assignment)) = settings::parse_line(&line, 1) {
+            assert!(line.starts_with(&assignment.name));
+        }
+        if let Ok(Some((name, value))) = solution::parse_line(&line) {
+            assert!(line.starts_with(name) && !value.is_nan());
+        }
+    }
+    for flaw in &flaws {
+        let message = flaw.to_string();
+        assert!(message.len() < 2000 && !message.contains(char::is_control), "{message}");
+    }
+    sound
+}
+
+#[cfg(test)]
+#[allow(dead_code)] // Some of it serves only the tests that solve.
+#[path = "../../tests/input/forms.rs"]
+mod forms;
+
+#[cfg(test)]
+mod tests {
+    use super::assert_for;
+    use super::forms::{NL, OSIL, as_saved, binary_nl, gzip};
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    #[test]
+    fn no_start_of_a_model_is_a_model() {
+        let binary = binary_nl(false);
+        for whole in [NL.trim_end().as_bytes(), OSIL.trim_end().as_bytes(), &binary] {
+            assert!(assert_for(whole));
+            for length in 0..whole.len() {
+                assert!(!assert_for(&whole[..length]), "{length} bytes");
+            }
+        }
+    }
+
+    #[test]
+    fn no_line_of_an_nl_can_be_lost_or_doubled() {
+        let lines: Vec<_> = NL.split_inclusive('\n').collect();
+        for at in 0..lines.len() {
+            for (front, back) in [(at, at + 1), (at + 1, at)] {
+                let text = [&lines[..front], &lines[back..]].concat().concat();
+                assert!(!assert_for(text.as_bytes()), "line {}", at + 1);
+            }
+        }
+    }
+
+    #[test]
+    fn random_damage_breaks_no_parser() {
+        const PIECES: [&str; 12] = [
+            "\n",
+            "\r",
+            " ",
+            "#",
+            "-1",
+            "2147483647",
+            "1e999",
+            "<!---->",
+            "&amp;",
+            "\"",
+            "é",
+            "o54\n3\n",
+        ];
+        let mut seeds = vec![binary_nl(false), binary_nl(true), gzip(OSIL)];
+        seeds.extend([NL, OSIL].into_iter().flat_map(as_saved).map(|(_, bytes)| bytes));
+        seeds.extend(["a/b = \"x\" fix # y\n".into(), "x 1/2 (obj:0)\n".into()]);
+        let mut random = ChaCha8Rng::seed_from_u64(6);
+        let mut sound = 0;
+        for _ in 0..3000 {
+            let mut bytes = seeds[random.random_range(0..seeds.len())].clone();
+            for _ in 0..random.random_range(1..4) {
+                let start = random.random_range(0..bytes.len());
+                let end = bytes.len().min(start + random.random_range(0..4));
+                let piece = match random.random() {
+                    true => PIECES[random.random_range(0..PIECES.len())].into(),
+                    false => vec![random.random()],
+                };
+                bytes.splice(start..end, piece);
+            }
+            sound += u32::from(assert_for(&bytes));
+        }
+        assert!((50..1500).contains(&sound), "{sound} sound models test one side too little");
+    }
+}
