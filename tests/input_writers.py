@@ -56,7 +56,7 @@ def rich_model():
     m.priority = pyo.Suffix(direction=pyo.Suffix.EXPORT, datatype=pyo.Suffix.INT)
     m.priority[m.on] = 3
     m.note = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-    m.note.update({m.z: 0.5, m.enough: 1.5, m.cost: 2.5, m: 3.5})
+    m.note.update([(m.z, 0.5), (m.enough, 1.5), (m.cost, 2.5), (m, 3.5)])
     m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT_EXPORT)
     m.dual[m.linear] = 1.0
     return m
