@@ -42,7 +42,7 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
         // `closing_lines` replaces SCIP's, which must come after the plugin's rows.
         None => _ = job.solver.scip().set_param("display/relevantstats", "FALSE"),
     }
-    solve::read_copy(&mut job.solver, &path, &scratch.path().join("model.nl"), Some("nl"))?;
+    solve::read_model(&mut job.solver, &path, &scratch.path().join("model.nl"), Some("nl"))?;
     let report = job.solve(model.name().into())?;
     if report.error.is_none() && job.solver.best_solution_is_violated().unwrap_or(false) {
         note(format_args!("warning: best solution is not feasible in original problem"));
@@ -144,8 +144,13 @@ fn solution_file(job: &Job, scratch: &TempDir, report: &Report) -> Result<String
     let whole = parts.filter(|(_, code)| code.ends_with('\n'));
     let (body, code) = whole.ok_or("the temporary folder is full; set TMPDIR")?;
     let status = status_text(report);
-    let code = match report.outcome.status {
+    // The runner knows these better than SCIP does.
+    let code = match (report.outcome.status, report.outcome.solutions > 0) {
         _ if status == OPTIMAL => "0\n",
+        (Status::Interrupted, true) => "401\n",
+        (Status::Interrupted, false) => "471\n",
+        (Status::MemoryLimit, true) => "410\n",
+        (Status::MemoryLimit, false) => "480\n",
         _ => code,
     };
     Ok(format!("{status}\n{body}objno 0 {code}"))

@@ -11,7 +11,7 @@ use scip_wrapper::Search;
 use crate::plugin::Setting;
 
 const USAGE: &str = "espcuts-run MODEL [OPTIONS]
-       espcuts-run --shell [MODEL] [OPTIONS]
+       espcuts-run --shell [OPTIONS]
        espcuts-run STUB -AMPL [NAME=VALUE]...";
 
 const EXIT_CODES: &str = "Exit codes:
@@ -94,7 +94,7 @@ pub(super) struct Arguments {
     offline: bool,
 
     /// Start SCIP's interactive shell with the plugin in it
-    #[arg(long, conflicts_with_all = ["json", "write_solution", "audit", "statistics", "quiet", "threads", "ampl"])]
+    #[arg(long, conflicts_with_all = ["model", "json", "write_solution", "audit", "statistics", "quiet", "threads", "ampl"])]
     shell: bool,
 
     /// Print the path of the SCIP library, installing it if need be

@@ -6,6 +6,7 @@ use scip_wrapper::{Scip, Solver};
 
 use super::arguments::Arguments;
 use super::error::{RunError, note};
+use super::memory::SystemLimits;
 use crate::{input, plugin};
 
 pub(super) const SETTING_PARAMETER: &str = "nlhdlr/espcuts/setting";
@@ -102,6 +103,12 @@ pub(super) fn new_solver(
     arguments: &Arguments,
     parameters: &Parameters,
 ) -> Result<Solver, RunError> {
+    if let Some(limit) = SystemLimits::read().too_low() {
+        return Err(RunError::Failure(format!(
+            "the system allows this process {limit} MB of memory, too little to start SCIP; \
+             raise the limit of ulimit, the container or the job"
+        )));
+    }
     arguments.search().bind(&note)?;
     let solver = Solver::new()?;
     solver.set_quiet(arguments.quiet);

@@ -5,6 +5,7 @@ mod arguments;
 mod configure;
 mod console;
 mod error;
+mod memory;
 mod outputs;
 mod report;
 mod signals;
@@ -30,6 +31,7 @@ pub fn run_main(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 }
 
 fn run(arguments: &Arguments) -> Result<(), RunError> {
+    signals::survive_file_size_limit();
     match arguments.mode() {
         Mode::Version => console::print(version::text(arguments)),
         Mode::Locate => {
@@ -45,9 +47,6 @@ fn run(arguments: &Arguments) -> Result<(), RunError> {
 fn shell(arguments: &Arguments) -> Result<(), RunError> {
     let mut solver = configure::new_solver(arguments, &Parameters::from_arguments(arguments)?)?;
     solver.print_version();
-    if let Some(path) = &arguments.model {
-        solve::read_model(&mut solver, path, &crate::input::prepare_model(path)?)?;
-    }
     Ok(solver.run_shell()?)
 }
 

@@ -3,6 +3,7 @@
 use scip_wrapper::{Outcome, Status};
 use serde_json::{Map, Value, json};
 
+use super::memory;
 use crate::plugin::{AuditReport, Statistics};
 
 /// Goes up only if a key changes its meaning.
@@ -15,6 +16,8 @@ pub(super) struct Report {
     pub statistics: Statistics,
     pub audit: Option<AuditReport>,
     pub threads: u8,
+    /// The system's limit on memory, if that ended the solve.
+    pub system_limit_mb: Option<u64>,
     /// Why SCIP gave up, if it did.
     pub error: Option<String>,
 }
@@ -51,7 +54,8 @@ impl Report {
             "status": self.status(),
             "primal_bound": outcome.primal_bound,
             "dual_bound": outcome.dual_bound,
-            "root_dual_bound": outcome.root_dual_bound,
+            // SCIP passes off the final bound of a concurrent solve as the root's.
+            "root_dual_bound": (self.threads == 1).then_some(outcome.root_dual_bound),
             "gap": outcome.gap,
             "nodes": outcome.nodes,
             "time": outcome.seconds,
@@ -60,7 +64,7 @@ impl Report {
             "terms": statistics.terms,
             "cuts": cuts.collect::<Map<String, Value>>(),
             "threads": self.threads,
-            "peak_memory_mb": peak_memory_mb(),
+            "peak_memory_mb": memory::peak_megabytes(),
             "scip_version": scip_wrapper::scip_version(),
             "version": env!("CARGO_PKG_VERSION"),
         });
@@ -77,9 +81,12 @@ impl Report {
 
     pub fn summary(&self) -> String {
         let outcome = &self.outcome;
-        let advice = match self.status() {
-            "memory_limit" => " (raise --memory-limit to go further)",
-            _ => "",
+        let advice = match (self.status(), self.system_limit_mb) {
+            ("memory_limit", Some(limit)) => {
+                format!(" (the system allows this process {limit} MB)")
+            }
+            ("memory_limit", None) => " (raise --memory-limit to go further)".into(),
+            _ => String::new(),
         };
         let gap = match outcome.gap.is_finite() {
             true => format!("{:.4}%", 100.0 * outcome.gap),
@@ -124,11 +131,4 @@ fn bound(value: f64) -> String {
         Ok(rounded) if rounded.is_finite() => format!("{:?}", rounded + 0.0),
         _ => "none".into(),
     }
-}
-
-/// The greatest resident size of this process. Only Linux tells it.
-fn peak_memory_mb() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(kilobytes.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }

@@ -12,6 +12,12 @@ use super::error::{RunError, note};
 /// `timeout` and batch systems deliver one request twice, so a quick repeat must not kill.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// Turns a write beyond `ulimit -f` into an error that can be reported.
+pub(super) fn survive_file_size_limit() {
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+}
+
 #[derive(Default)]
 pub(super) struct Signals {
     received: Arc<AtomicBool>,

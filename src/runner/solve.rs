@@ -1,24 +1,26 @@
 //! The steps of one solve, from the model's file to its results.
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use scip_wrapper::{Failure, Solver, Status};
 
 use super::arguments::Arguments;
 use super::configure::{self, Parameters, SETTING_PARAMETER};
 use super::error::{RunError, note};
+use super::memory::SystemLimits;
 use super::outputs::Outputs;
 use super::report::Report;
 use super::signals::Signals;
-use crate::input::{self, PreparedModel};
-use crate::plugin;
+use crate::{input, plugin};
 
 pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
     let outputs = Outputs::check(arguments, path, &[])?;
     let parameters = Parameters::from_arguments(arguments)?;
     let model = input::prepare_model(path)?;
     let mut job = Job::new(arguments, &parameters, outputs)?;
-    read_model(&mut job.solver, path, &model)?;
+    read_model(&mut job.solver, path, model.path(), model.reader())?;
     let instance = model.name().to_owned();
     drop(model);
     let report = job.solve(instance)?;
@@ -26,17 +28,8 @@ pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
     job.finish(&report, arguments.statistics, &format!("{gap}{}", report.summary()))
 }
 
-/// `path` is the file as the user named it.
+/// Reads `copy`, and words errors as those of `path`, the file that the user named.
 pub(super) fn read_model(
-    solver: &mut Solver,
-    path: &Path,
-    model: &PreparedModel,
-) -> Result<(), RunError> {
-    read_copy(solver, path, model.path(), model.reader())
-}
-
-/// Reads `copy`, and words errors as those of `path`.
-pub(super) fn read_copy(
     solver: &mut Solver,
     path: &Path,
     copy: &Path,
@@ -61,6 +54,7 @@ pub(super) struct Job<'a> {
     arguments: &'a Arguments,
     outputs: Outputs<'a>,
     signals: Signals,
+    audit_solution: Option<HashMap<String, f64>>,
 }
 
 impl<'a> Job<'a> {
@@ -69,24 +63,31 @@ impl<'a> Job<'a> {
         parameters: &Parameters,
         outputs: Outputs<'a>,
     ) -> Result<Self, RunError> {
+        let audit_solution = arguments.audit.as_deref().map(input::read_solution).transpose()?;
         let solver = configure::new_solver(arguments, parameters)?;
         solver.set_quiet(arguments.quiet || outputs.forbid_log());
         // Fails only if the user fixed it, and SCIP's own handler also ends the solve in order.
         let _ = solver.scip().set_param("misc/catchctrlc", "FALSE");
-        Ok(Self { solver, arguments, outputs, signals: Signals::catch()? })
+        Ok(Self { solver, arguments, outputs, signals: Signals::catch()?, audit_solution })
     }
 
     /// Solves the model that has been read. If SCIP gives up midway, the report says so.
     pub fn solve(&mut self, instance: String) -> Result<Report, RunError> {
-        let Self { solver, arguments, outputs, signals } = self;
+        let Self { solver, arguments, outputs, signals, audit_solution } = self;
         let scip = solver.scip();
-        if let Some(path) = &arguments.audit {
-            plugin::start_audit(scip, input::read_solution(path)?)
+        if let (Some(path), Some(solution)) = (&arguments.audit, audit_solution.take()) {
+            plugin::start_audit(scip, solution)
                 .map_err(|error| RunError::Input(format!("{}: {error}", path.display())))?;
         }
         solver.print_version();
         let concurrently = arguments.threads > 1;
-        let result = solver.solve_until(concurrently, || signals.poll() || outputs.are_abandoned());
+        let (memory, limit_met) = (SystemLimits::read(), OnceLock::new());
+        let result = solver.solve_until(concurrently, || {
+            if let Some(limit) = memory.nearly_met() {
+                limit_met.get_or_init(|| limit);
+            }
+            signals.poll() || limit_met.get().is_some() || outputs.are_abandoned()
+        });
         let error = result.err().map(Failure::from).map(|failure| match failure.is_unsupported() {
             true if concurrently => "this SCIP was built without threads; drop --threads".into(),
             _ => failure.to_string(),
@@ -96,9 +97,14 @@ impl<'a> Job<'a> {
             let cause = error.unwrap_or("no cause given".into());
             return Err(RunError::Failure(format!("SCIP could not start the solve: {cause}")));
         };
-        // Concurrent copies stop without learning why.
-        if outcome.status == Status::Unknown && signals.received() {
-            (outcome.status, outcome.status_text) = (Status::Interrupted, "user interrupt".into());
+        // SCIP does not know why it was stopped, and concurrent copies not even that they were.
+        let system_limit_mb = limit_met.into_inner();
+        if matches!(outcome.status, Status::Unknown | Status::Interrupted) {
+            if signals.received() {
+                outcome.set_status(Status::Interrupted, "user interrupt");
+            } else if system_limit_mb.is_some() {
+                outcome.set_status(Status::MemoryLimit, "memory limit reached");
+            }
         }
         Ok(Report {
             instance,
@@ -107,6 +113,7 @@ impl<'a> Job<'a> {
             statistics,
             audit: plugin::audit_report(scip),
             threads: arguments.threads,
+            system_limit_mb,
             error,
         })
     }

@@ -42,7 +42,7 @@ impl From<Error> for Failure {
         let code = if let Error::Call { code, .. } = error { Some(code) } else { None };
         let cause = match code {
             Some(NO_MEMORY) => "out of memory".into(),
-            Some(LP_ERROR) => "numerical trouble, or a limit, in the LP solver".into(),
+            Some(LP_ERROR) => "numerical trouble in the LP solver".into(),
             Some(MAX_DEPTH) => "the search tree reached its greatest depth".into(),
             Some(BRANCH_ERROR) => "numerical trouble left nothing to branch on".into(),
             _ => error.to_string(),

@@ -30,6 +30,8 @@ pub struct Solver {
     scip: Scip,
     /// SCIP returned an error from the middle of its work, and cannot be freed safely.
     aborted: bool,
+    /// The model came from the `.nl` reader.
+    from_nl: bool,
 }
 
 impl Solver {
@@ -41,7 +43,7 @@ impl Solver {
         // SAFETY: SCIP fills `raw` with an instance that lives until `drop`.
         let scip = unsafe { call!(SCIPcreate(&mut raw)).map(|()| Scip::from_raw(raw)) }?;
         let scip = scip.ok_or_else(|| Error::InvalidCall("SCIPcreate gave no instance".into()))?;
-        let solver = Self { scip, aborted: false };
+        let solver = Self { scip, aborted: false, from_nl: false };
         // SAFETY: the instance is new.
         unsafe { call!(SCIPincludeDefaultPlugins(solver.raw())) }?;
         Ok(solver)
@@ -82,6 +84,7 @@ impl Solver {
 
     /// Reads a model with the reader for the extension `reader`, or for the file's own.
     pub fn read(&mut self, path: &Path, reader: Option<&str>) -> std::result::Result<(), Failure> {
+        self.from_nl = reader == Some("nl");
         let path = c_string(path.as_os_str().as_encoded_bytes())?;
         let reader = reader.map(|name| c_string(name.as_bytes())).transpose()?;
         let reader = reader.as_ref().map_or(null(), |name| name.as_ptr());
@@ -92,34 +95,34 @@ impl Solver {
         result
     }
 
-    pub fn solve(&mut self) -> Result<()> {
-        // SAFETY: SCIP refuses a stage in which it cannot solve.
-        let result = unsafe { call!(SCIPsolve(self.raw())) };
+    fn note_abort(&mut self, result: Result<()>) -> Result<()> {
         self.aborted |= result.is_err();
         result
+    }
+
+    pub fn solve(&mut self) -> Result<()> {
+        // SAFETY: SCIP refuses a stage in which it cannot solve.
+        self.note_abort(unsafe { call!(SCIPsolve(self.raw())) })
     }
 
     /// Runs as many copies as `parallel/minnthreads` and `parallel/maxnthreads` allow.
     pub fn solve_concurrently(&mut self) -> Result<()> {
         // SAFETY: SCIP refuses a stage in which it cannot solve.
-        let result = unsafe { call!(SCIPsolveConcurrent(self.raw())) };
-        self.aborted |= result.is_err();
-        result
+        self.note_abort(unsafe { call!(SCIPsolveConcurrent(self.raw())) })
     }
 
-    /// Runs SCIP's shell on standard input until it ends or says `quit`.
+    /// Runs SCIP's shell on standard input until it ends or says `quit`. No model may be loaded.
     pub fn run_shell(&mut self) -> Result<()> {
-        // SAFETY: allowed in every stage that a caller can see.
-        let result = unsafe { call!(SCIPstartInteraction(self.raw())) };
-        self.aborted |= result.is_err();
-        result
+        // SAFETY: SCIP refuses a stage in which it has no shell.
+        self.note_abort(unsafe { call!(SCIPstartInteraction(self.raw())) })
     }
 
-    /// Writes AMPL's `STUB.sol` beside the model.
-    ///
-    /// The model must have been read from `STUB.nl`: SCIP takes any reader's data for that one's.
+    /// Writes AMPL's `STUB.sol` beside a model that was read with the reader `nl`.
     pub fn write_ampl_solution(&self) -> std::result::Result<(), Failure> {
-        // SAFETY: the caller read an `.nl` file; without problem data SCIP returns an error.
+        if !self.from_nl {
+            return Err(Error::InvalidCall("the model is not an .nl file".into()).into());
+        }
+        // SAFETY: the problem's data is the `.nl` reader's, or null, which SCIP refuses.
         errors::with_cause(|| unsafe { call!(SCIPwriteSolutionNl(self.raw())) })
     }
 }

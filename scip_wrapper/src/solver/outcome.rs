@@ -71,6 +71,12 @@ pub struct Outcome {
     pub reading_seconds: f64,
 }
 
+impl Outcome {
+    pub fn set_status(&mut self, status: Status, text: &str) {
+        (self.status, self.status_text) = (status, text.into());
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub objective: f64,

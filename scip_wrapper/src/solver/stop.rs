@@ -10,8 +10,10 @@ use std::time::Duration;
 use super::Solver;
 use crate::api::{call, get};
 use crate::discovery::STOP_ALL;
-use crate::sys::SCIP;
+use crate::sys::{SCIP, SCIP_STAGE};
 
+/// The one stage of a solve in which SCIP refuses an interrupt.
+const STAGE_INITSOLVE: SCIP_STAGE = 8;
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const WATCHER_STACK_BYTES: usize = 128 << 10;
 
@@ -25,6 +27,9 @@ impl Remote {
         // SAFETY: the problem, which holds the flags, outlives the watcher. The first flag gives
         // the status; the second, behind a lock, also stops sub-SCIPs and concurrent copies.
         unsafe {
+            if get!(SCIPgetStage(self.0)) == STAGE_INITSOLVE {
+                return;
+            }
             let _ = call!(SCIPinterruptSolve(self.0));
             if let Some(stop_all) = STOP_ALL.get() {
                 stop_all(get!(SCIPgetSyncstore(self.0)), 1);
