@@ -96,8 +96,7 @@ impl Comparison {
         let gaps = settings.iter().zip(lacking).filter(|(_, count)| *count > 0);
         let gaps: Vec<_> = gaps.map(|(s, n)| format!("{s} lacks {}", counted(n, "run"))).collect();
         if models.is_empty() {
-            let cause =
-                if gaps.is_empty() { "the filters leave none".into() } else { gaps.join(", ") };
+            let cause = gaps.join(", ");
             return Err(Error::BadInput(format!(
                 "no model has a result for every setting: {cause}"
             )));

@@ -12,7 +12,7 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <title>espcuts benchmark</title>
 <style>
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1f24; background: #fff;
-       max-width: 76rem; margin: 2rem auto; padding: 0 1rem; }
+       max-width: 90rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { font-size: 1.1rem; margin: 2rem 0 .5rem; }
 .table { overflow: auto; max-height: 90vh; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }

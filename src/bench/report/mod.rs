@@ -154,6 +154,12 @@ fn select(mut results: Results, options: &Options) -> Result<(Results, String)> 
             && (options.models.is_empty() || kept.contains(&model))
             && !dropped.contains(&model)
     });
+    // Otherwise a setting without runs would drop out of the comparison unnoticed.
+    let left = results.settings();
+    if let Some(label) = wanted.iter().chain([&baseline]).find(|label| !left.contains(label)) {
+        let cause = format!("has no finished run that passes the filters for {label}");
+        return Err(Error::BadInput(cause + "; choose others with --settings"));
+    }
     Ok((results, baseline))
 }
 

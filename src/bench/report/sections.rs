@@ -200,8 +200,9 @@ fn wrong_answers(comparison: &Comparison, reference: Option<&Reference>) -> Vec<
         }
     };
     let rows = run_rows(comparison, |run| run.wrong.clone());
-    let mut blocks =
-        vec![Block::Heading(format!("Wrong answers: {}", rows.len())), Block::line(scope)];
+    let unchecked = rows.is_empty() && !has_bounds;
+    let count = if unchecked { "not checked".to_owned() } else { rows.len().to_string() };
+    let mut blocks = vec![Block::Heading(format!("Wrong answers: {count}")), Block::line(scope)];
     blocks.extend(
         (!rows.is_empty()).then(|| Block::table(&["model", "setting", "seed", "why"], 4, rows)),
     );
