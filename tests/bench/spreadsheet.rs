@@ -1,6 +1,6 @@
 //! A CSV as spreadsheets save it reads like a clean one, and a broken one is explained.
 
-use crate::{Desk, HEADER};
+use crate::{Desk, HEADER, has};
 
 const ROWS: &str = "café,base,1,1.25,1500,0,0\ncafé,new,0,1234.5,20,12.5,3\n";
 
@@ -28,6 +28,9 @@ fn saved_variants_read_alike() {
     ] {
         assert_eq!(report(variant.as_bytes()), expected, "{variant}");
     }
+    let legacy: Vec<u8> = clean.chars().map(|c| c as u8).collect();
+    assert_eq!(report(&legacy), expected);
+    has(&desk.exits(0, "report r.csv").1, "is read as Windows-1252");
     let marked = format!("\u{feff}{german}");
     for order in [u16::to_le_bytes, u16::to_be_bytes] {
         assert_eq!(report(&marked.encode_utf16().flat_map(order).collect::<Vec<_>>()), expected);

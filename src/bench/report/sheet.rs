@@ -7,6 +7,7 @@ use csv::StringRecord;
 
 use super::number::Notation;
 use crate::bench::error::{Error, Result};
+use crate::bench::say;
 use crate::input::text;
 
 /// How many rows from the top the header may be.
@@ -34,6 +35,13 @@ impl<'a> Sheet<'a> {
             return Err(Error::bad_file(path, "is a workbook or an archive; save it as CSV"));
         }
         let text = text::decode(&bytes).map_err(|cause| Error::bad_file(path, cause))?;
+        // UTF-16 and UTF-32 have zero bytes, and a code page does not say which it is.
+        if str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
+            let file = path.display();
+            say(&format!(
+                "warning: {file} is read as Windows-1252; if names look wrong, save it as UTF-8"
+            ));
+        }
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
 
         let found =
