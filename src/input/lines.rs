@@ -20,6 +20,8 @@ pub struct Lines<R> {
     discarded: u64,
     line: Range<usize>,
     next: usize,
+    /// A line that starts before this place in `buffer` also ends in it.
+    complete: usize,
     number: u64,
     /// An empty line, a lone CR or a last line without a newline has passed.
     pub irregular: bool,
@@ -37,6 +39,7 @@ impl<R: Read> Lines<R> {
             discarded: 0,
             line: 0..0,
             next: 0,
+            complete: 0,
             number: 0,
             irregular: false,
             crlf: false,
@@ -125,6 +128,42 @@ impl<R: Read> Lines<R> {
         self.number += 1;
     }
 
+    /// What `line_span` and the positions of `enter` and `leave` refer to.
+    #[inline(always)]
+    pub fn buffer(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    pub fn line_span(&self) -> Range<usize> {
+        self.line.clone()
+    }
+
+    /// Enters the next line without seeking its end, if it is at hand and its first byte `suits`.
+    /// This spares a parser a second pass. `leave` or `seek_end` must follow.
+    #[inline(always)]
+    pub fn enter(&mut self, suits: impl Fn(u8) -> bool) -> Option<usize> {
+        let entered = self.next < self.complete && suits(self.buffer[self.next]);
+        self.number += u64::from(entered);
+        entered.then_some(self.next)
+    }
+
+    /// Leaves the entered line if it ends at `position`.
+    #[inline(always)]
+    pub fn leave(&mut self, position: usize) -> bool {
+        match self.buffer[position] {
+            b'\n' => self.next = position + 1,
+            b'\r' if self.buffer[position + 1] == b'\n' => self.next = position + 2,
+            _ => return false,
+        }
+        true
+    }
+
+    /// Makes the entered line the current one, as if by `advance`.
+    pub fn seek_end(&mut self) -> Result<(), Flaw> {
+        self.number -= 1;
+        self.advance().map(drop)
+    }
+
     /// Raw bytes, for a body that follows lines of text. `None` if the stream has fewer.
     #[inline]
     pub fn bytes<const N: usize>(&mut self) -> Result<Option<[u8; N]>, Flaw> {
@@ -146,7 +185,9 @@ impl<R: Read> Lines<R> {
         self.buffer.drain(..self.next);
         self.discarded += self.next as u64;
         (self.next, self.line) = (0, 0..0);
-        Ok(self.reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.buffer)? > 0)
+        let count = self.reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.buffer)?;
+        self.complete = self.buffer.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+        Ok(count > 0)
     }
 }
 

@@ -19,6 +19,7 @@ impl Series {
         Self { letter, item, seen: vec![false; count as usize] }
     }
 
+    #[inline(always)]
     fn read_index(&mut self, tokens: &mut impl Tokens) -> Result<u32, Flaw> {
         let index = tokens.index(self.seen.len() as u32, self.item)?;
         if std::mem::replace(&mut self.seen[index as usize], true) {

@@ -19,7 +19,7 @@ pub trait Tokens {
     /// Of the current record.
     fn place(&self) -> Place;
     /// The flaw of a record that starts with the wrong letter.
-    fn misplaced(&self, letter: u8, expected: &str) -> Flaw;
+    fn misplaced(&mut self, letter: u8, expected: &str) -> Flaw;
 
     #[cold]
     fn flaw(&self, cause: impl Into<String>) -> Flaw {
@@ -31,27 +31,32 @@ pub trait Tokens {
         self.flaw("the file ends in the middle of a segment; it is cut off")
     }
 
-    #[inline]
+    #[inline(always)]
     fn letter(&mut self) -> Result<u8, Flaw> {
         self.letter_or_end()?.ok_or_else(|| self.cut_off())
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self) -> Result<u32, Flaw> {
         let value = self.integer()?;
         u32::try_from(value).map_err(|_| self.flaw(format!("{value} is negative")))
     }
 
     /// The number of one of the header's `count` items.
-    #[inline]
+    #[inline(always)]
     fn index(&mut self, count: u32, item: &str) -> Result<u32, Flaw> {
         match self.count()? {
             index if index < count => Ok(index),
-            index => Err(self.flaw(format!("there is no {item} {index}: the header has {count}"))),
+            index => Err(self.no_such(item, index, count)),
         }
     }
 
-    #[inline]
+    #[cold]
+    fn no_such(&self, item: &str, index: u32, count: u32) -> Flaw {
+        self.flaw(format!("there is no {item} {index}: the header has {count}"))
+    }
+
+    #[inline(always)]
     fn finite(&mut self) -> Result<f64, Flaw> {
         match self.real()? {
             value if value.is_finite() => Ok(value),
@@ -72,15 +77,17 @@ fn ends_word(byte: u8) -> bool {
 
 pub struct Text<R> {
     lines: Lines<R>,
-    /// In the current line.
+    /// In the buffer of `lines`.
     position: usize,
+    /// The current line was entered without seeking its end.
+    entered: bool,
     /// A line that SCIP would stumble over has passed.
     padded: bool,
 }
 
 impl<R: Read> Text<R> {
     pub fn new(lines: Lines<R>) -> Self {
-        Self { lines, position: 0, padded: false }
+        Self { lines, position: 0, entered: false, padded: false }
     }
 
     pub fn is_clean(&self) -> bool {
@@ -104,97 +111,155 @@ impl<R: Read> Text<R> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_record(&mut self) -> Result<bool, Flaw> {
+        let Some(start) = self.lines.enter(|byte| !ends_word(byte)) else {
+            return self.next_record_in_general();
+        };
+        (self.position, self.entered) = (start, true);
+        Ok(true)
+    }
+
+    #[cold]
+    fn next_record_in_general(&mut self) -> Result<bool, Flaw> {
+        self.entered = false;
         while self.lines.advance()? {
             let line = self.lines.line();
-            self.position = 0;
-            if !ends_word(line[0]) {
-                return Ok(true);
-            }
-            self.padded = true;
+            self.padded |= ends_word(line[0]);
             if !content(line).is_empty() {
-                self.position = line.len() - line.trim_ascii_start().len();
+                self.position = self.lines.line_span().end - line.trim_ascii_start().len();
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    #[inline]
-    fn word(&mut self) -> &[u8] {
-        let line = self.lines.line();
-        let mut start = self.position;
-        while matches!(line.get(start), Some(b' ' | b'\t')) {
-            start += 1;
+    /// The current line, whole.
+    fn line(&mut self) -> Result<&[u8], Flaw> {
+        if std::mem::take(&mut self.entered) {
+            self.lines.seek_end()?;
         }
-        let rest = &line[start..];
-        let length = rest.iter().position(|&byte| ends_word(byte)).unwrap_or(rest.len());
-        self.position = start + length;
-        &rest[..length]
+        Ok(self.lines.line())
+    }
+
+    #[inline(never)]
+    fn end_in_general(&mut self) -> Result<(), Flaw> {
+        self.line()?;
+        let rest = &self.lines.buffer()[self.position..self.lines.line_span().end];
+        if content(rest).is_empty() {
+            return Ok(());
+        }
+        let what = format!("nothing but a comment at {}", quote(rest));
+        Err(self.expected(&what))
+    }
+
+    fn word(&mut self) -> &[u8] {
+        let rest = &self.lines.buffer()[self.position..];
+        let start = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        let length = rest[start..].iter().take_while(|&&byte| !ends_word(byte)).count();
+        self.position += start + length;
+        &rest[start..start + length]
+    }
+
+    #[inline(never)]
+    fn parse_word<T: std::str::FromStr>(&mut self, what: &str) -> Result<T, Flaw> {
+        parse(self.word()).ok_or_else(|| self.expected(what))
+    }
+
+    /// The next byte, or a line end for the end of the file.
+    #[inline(always)]
+    fn byte_at(&self, position: usize) -> u8 {
+        self.lines.buffer().get(position).copied().unwrap_or(b'\n')
+    }
+
+    /// Appends the digits at `position` to `value`, and returns it with the place after them.
+    #[inline(always)]
+    fn digits(&self, mut position: usize, mut value: u64) -> (u64, usize) {
+        while let digit @ 0..=9 = self.byte_at(position).wrapping_sub(b'0') {
+            value = value.wrapping_mul(10).wrapping_add(digit.into());
+            position += 1;
+        }
+        (value, position)
     }
 
     #[cold]
-    fn expected(&self, what: &str) -> Flaw {
+    fn expected(&mut self, what: &str) -> Flaw {
+        let line = match self.line() {
+            Ok(line) => quote(line),
+            Err(flaw) => return flaw,
+        };
         let ending = if self.lines.unterminated { ", where the file is cut off" } else { "" };
-        self.flaw(format!("expected {what} in {}{ending}", quote(self.lines.line())))
+        self.flaw(format!("expected {what} in {line}{ending}"))
     }
 }
 
-/// Up to nine digits, which is nearly every number and cannot overflow.
-#[inline]
-fn small_natural(word: &[u8]) -> Option<i32> {
-    if !(1..=9).contains(&word.len()) {
-        return None;
-    }
-    word.iter()
-        .try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| sum * 10 + i32::from(byte - b'0')))
-}
+const POWERS_OF_TEN: [f64; 19] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18,
+];
 
 fn parse<T: std::str::FromStr>(word: &[u8]) -> Option<T> {
     str::from_utf8(word).ok()?.parse().ok()
 }
 
 impl<R: Read> Tokens for Text<R> {
-    #[inline]
+    #[inline(always)]
     fn letter_or_end(&mut self) -> Result<Option<u8>, Flaw> {
         if !self.next_record()? {
             return Ok(None);
         }
         self.position += 1;
-        Ok(Some(self.lines.line()[self.position - 1]))
+        Ok(Some(self.byte_at(self.position - 1)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self) -> Result<(), Flaw> {
         if self.next_record()? { Ok(()) } else { Err(self.cut_off()) }
     }
 
-    /// SCIP skips whatever follows, so that it would read `1,5` as 1.
-    #[inline]
+    /// SCIP skips whatever follows, so that it would read `1 500` as 1.
+    #[inline(always)]
     fn end(&mut self) -> Result<(), Flaw> {
-        let rest = &self.lines.line()[self.position..];
-        if rest.is_empty() || content(rest).is_empty() {
+        if self.entered && self.lines.leave(self.position) {
+            self.entered = false;
             return Ok(());
         }
-        Err(self.expected(&format!("nothing but a comment at {}", quote(rest))))
+        self.end_in_general()
     }
 
-    #[inline]
+    #[inline(always)]
     fn integer(&mut self) -> Result<i32, Flaw> {
-        let word = self.word();
-        small_natural(word).or_else(|| parse(word)).ok_or_else(|| self.expected("an integer"))
+        let start = self.position + usize::from(self.byte_at(self.position) == b' ');
+        let (value, end) = self.digits(start, 0);
+        if (1..=9).contains(&(end - start)) && ends_word(self.byte_at(end)) {
+            self.position = end;
+            return Ok(value as i32);
+        }
+        self.parse_word("an integer")
     }
 
     fn short(&mut self) -> Result<i16, Flaw> {
-        parse(self.word()).ok_or_else(|| self.expected("a short integer"))
+        self.parse_word("a short integer")
     }
 
-    #[inline]
+    /// A plain decimal may be off in its last bits, which no check depends on.
+    #[inline(always)]
     fn real(&mut self) -> Result<f64, Flaw> {
-        let word = self.word();
-        let value = small_natural(word).map(f64::from).or_else(|| parse(word));
-        value.ok_or_else(|| self.expected("a number such as -1.5e3"))
+        let mut start = self.position + usize::from(self.byte_at(self.position) == b' ');
+        let negative = self.byte_at(start) == b'-';
+        start += usize::from(negative);
+        let (mut digits, point) = self.digits(start, 0);
+        let (mut end, mut decimals) = (point, 0);
+        if self.byte_at(point) == b'.' {
+            (digits, end) = self.digits(point + 1, digits);
+            decimals = end - point - 1;
+        }
+        if (1..=18).contains(&(point - start + decimals)) && ends_word(self.byte_at(end)) {
+            self.position = end;
+            let magnitude = digits as i64 as f64 / POWERS_OF_TEN[decimals];
+            return Ok(if negative { -magnitude } else { magnitude });
+        }
+        self.parse_word("a number such as -1.5e3")
     }
 
     fn name(&mut self) -> Result<String, Flaw> {
@@ -206,8 +271,11 @@ impl<R: Read> Tokens for Text<R> {
         Place::Line(self.lines.number())
     }
 
-    fn misplaced(&self, _: u8, expected: &str) -> Flaw {
-        self.flaw(format!("expected {expected}, found {}", quote(self.lines.line())))
+    fn misplaced(&mut self, _: u8, expected: &str) -> Flaw {
+        match self.line().map(quote) {
+            Ok(line) => self.flaw(format!("expected {expected}, found {line}")),
+            Err(flaw) => flaw,
+        }
     }
 }
 
@@ -300,7 +368,7 @@ impl<R: Read> Tokens for Binary<R> {
         Place::Byte(self.record)
     }
 
-    fn misplaced(&self, letter: u8, expected: &str) -> Flaw {
+    fn misplaced(&mut self, letter: u8, expected: &str) -> Flaw {
         self.flaw(format!("expected {expected}, found the byte {letter:#04x}"))
     }
 }

@@ -1,7 +1,7 @@
 //! Checks OSiL's elements against each other and against their declared counts.
 
 use super::super::error::{Flaw, Place, quote};
-use super::super::limits;
+use super::super::{format, limits};
 use super::operators;
 use super::tag::{self, Tag};
 use std::collections::HashSet;
@@ -255,11 +255,7 @@ impl Document {
         Ok((Kind::Entry(vector), Some(1)))
     }
 
-    /// Takes trimmed text.
     pub fn text(&mut self, text: &str) -> Result<(), String> {
-        if text.is_empty() {
-            return Ok(());
-        }
         let Some(open) = self.open.last_mut() else {
             return Err(format!("{} stands outside the <osil> element", quote(text)));
         };
@@ -315,10 +311,13 @@ impl Document {
         self.open.last().map_or("", |open| &self.names[open.name_start..])
     }
 
-    pub fn close(&mut self) -> Result<(), String> {
+    pub fn close(&mut self, name: &str) -> Result<(), String> {
         let Some(&Open { kind, name_start, found, expected }) = self.open.last() else {
             return Err("an end tag closes nothing".into());
         };
+        if name.as_bytes() != &self.names.as_bytes()[name_start..] {
+            return Err(format!("expected </{}>, found </{name}>", self.name()));
+        }
         if let Some(expected) = expected.filter(|&expected| found != u64::from(expected)) {
             let what = match kind {
                 Kind::Expression => "operands",
@@ -335,6 +334,9 @@ impl Document {
 
     pub fn finish(&self, end: u64) -> Result<(), Flaw> {
         let flaw = |offset, cause: String| Err(Flaw::new(Place::Byte(offset), cause));
+        if self.seen.is_empty() {
+            return Err(format::empty());
+        }
         if !self.open.is_empty() {
             return flaw(end, format!("the file ends inside <{}>; it is cut off", self.name()));
         }

@@ -2,63 +2,44 @@
 
 use super::super::error::quote;
 use super::super::limits;
-use quick_xml::events::BytesStart;
-use std::borrow::Cow;
 
 /// No element of OSiL has more, not counting those with a namespace prefix.
 const MAX_ATTRIBUTES: usize = 8;
 
-/// The names of all open elements are kept, so this bounds the memory that they take.
-const NAME_BYTES: usize = 100;
-
+#[derive(Default)]
 pub struct Tag<'a> {
-    /// Without a namespace prefix.
     pub name: &'a str,
-    /// SCIP's parser reads the tag as it stands.
-    pub clean: bool,
     attributes: [(&'a str, &'a str); MAX_ATTRIBUTES],
     count: usize,
 }
 
 impl<'a> Tag<'a> {
     #[inline]
-    pub fn new(start: &'a BytesStart) -> Result<Self, String> {
-        let full_name = start.name().0;
-        let mut tag =
-            Self { name: full_name, clean: true, attributes: Default::default(), count: 0 };
-        if !is_word(full_name) {
-            tag.name = start.local_name().into_inner();
-            tag.clean = false;
-            check_name(full_name).and(check_name(tag.name))?;
-        }
-        if start.attributes_raw().is_empty() {
-            return Ok(tag);
-        }
-        for attribute in start.attributes().with_checks(false) {
-            let attribute =
-                attribute.map_err(|error| format!("<{}> is damaged: {error}", tag.name))?;
-            let (key, Cow::Borrowed(raw)) = (attribute.key.0, attribute.value) else { continue };
-            let value = raw.trim_ascii();
-            tag.clean &= value.len() == raw.len();
-            if !is_word(key) {
-                check_name(key)?;
-                continue;
-            }
-            if tag.get(key).is_some() {
-                return Err(format!("<{}> has the attribute {} twice", tag.name, quote(key)));
-            }
-            let Some(slot) = tag.attributes.get_mut(tag.count) else {
-                return Err(format!("<{}> has more attributes than any OSiL element", tag.name));
-            };
-            *slot = (key, value);
-            tag.count += 1;
-        }
-        Ok(tag)
+    pub fn reset(&mut self, name: &'a str) {
+        (self.name, self.count) = (name, 0);
     }
 
     #[inline]
+    pub fn add(&mut self, key: &'a str, value: &'a str) -> Result<(), String> {
+        if self.get(key).is_some() {
+            return Err(format!("<{}> has the attribute {} twice", self.name, quote(key)));
+        }
+        let Some(slot) = self.attributes.get_mut(self.count) else {
+            return Err(format!("<{}> has more attributes than any OSiL element", self.name));
+        };
+        *slot = (key, value);
+        self.count += 1;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn attributes(&self) -> &[(&'a str, &'a str)] {
+        &self.attributes[..self.count]
+    }
+
+    #[inline(always)]
     pub fn get(&self, key: &str) -> Option<&'a str> {
-        self.attributes[..self.count].iter().find(|(name, _)| *name == key).map(|(_, value)| *value)
+        self.attributes().iter().find(|(name, _)| *name == key).map(|(_, value)| *value)
     }
 
     #[inline]
@@ -113,23 +94,4 @@ impl<'a> Tag<'a> {
 
 pub fn finite(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-/// Every name of OSiL's own is like this.
-#[inline]
-fn is_word(name: &str) -> bool {
-    name.len() <= NAME_BYTES
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        && name.bytes().next().is_some_and(|byte| byte.is_ascii_alphabetic())
-}
-
-fn check_name(name: &str) -> Result<(), String> {
-    let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-    match starts_well
-        && name.len() <= NAME_BYTES
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_:.-".contains(c))
-    {
-        true => Ok(()),
-        false => Err(format!("{} is not a name that SCIP can read in a tag", quote(name))),
-    }
 }

@@ -1,62 +1,277 @@
-//! XML as a stream of events in bounded memory, and as the plain XML that SCIP's parser knows.
+//! XML as a stream of tokens, in bounded memory.
+//!
+//! A general parser costs more than the fifth of SCIP's reading time that the whole check may take.
 
-use super::super::error::{Flaw, Place};
+use super::super::error::{Flaw, Place, quote};
 use super::super::limits::LINE_BYTES;
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Error, Reader};
-use std::io::{self, BufRead, BufReader, Read, Take, Write};
+use super::tag::Tag;
+use std::io::{BufRead, BufReader, Read};
 
-pub struct Events<R> {
-    /// The limit is renewed for each event.
-    reader: Reader<Take<BufReader<R>>>,
-    buffer: Vec<u8>,
+const CHUNK_BYTES: usize = 1 << 16;
+
+/// The names of all open elements are kept, so this bounds the memory that they take.
+const NAME_BYTES: usize = 100;
+
+/// Names come without a namespace prefix, and text without space around it.
+pub enum Token<'t, 'a> {
+    Start(&'t Tag<'a>),
+    End(&'a str),
+    Text(&'a str),
 }
 
-impl<R: Read> Events<R> {
-    pub fn new(stream: R) -> Self {
-        let input = BufReader::with_capacity(1 << 16, stream).take(0);
-        Self { reader: Reader::from_reader(input), buffer: Vec::new() }
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Clean,
+    /// Sound, but in more of XML than SCIP's parser knows.
+    NeedsCopy,
+    NotUtf8,
+}
 
-    /// Of the next event.
-    pub fn offset(&self) -> u64 {
-        self.reader.buffer_position()
-    }
+enum Stop {
+    /// The token goes on after the text at hand.
+    Short,
+    Flaw(String),
+}
 
-    /// `None` for bytes that are not UTF-8.
+impl From<String> for Stop {
+    fn from(cause: String) -> Self {
+        Self::Flaw(cause)
+    }
+}
+
+/// Hands each token to `visit` with its offset. Also returns the length of the text.
+pub fn scan(
+    mut stream: impl Read,
+    mut visit: impl FnMut(Token, u64) -> Result<(), String>,
+) -> Result<(Verdict, u64), Flaw> {
+    let mut buffer = Vec::with_capacity(CHUNK_BYTES);
+    let (mut offset, mut clean) = (0, true);
+    loop {
+        let wanted = CHUNK_BYTES.max(buffer.len());
+        let last = stream.by_ref().take(wanted as u64).read_to_end(&mut buffer)? < wanted;
+        let text = match str::from_utf8(&buffer) {
+            Ok(text) => text,
+            Err(error) if error.error_len().is_none() && !last => {
+                str::from_utf8(&buffer[..error.valid_up_to()]).unwrap_or_default()
+            }
+            Err(_) => return Ok((Verdict::NotUtf8, offset)),
+        };
+        let mut cursor = Cursor { text, position: 0, last, clean };
+        let mut tag = Tag::default();
+        let mut start = 0;
+        while start < text.len() {
+            let here = offset + start as u64;
+            let cause = match cursor.token(&mut tag, &mut |token| visit(token, here)) {
+                Ok(()) => {
+                    start = cursor.position;
+                    continue;
+                }
+                Err(Stop::Flaw(cause)) => cause,
+                Err(Stop::Short) if last => "the file ends inside a tag; it is cut off".into(),
+                Err(Stop::Short) if text.len() - start > LINE_BYTES => {
+                    format!("a tag, text or comment is longer than {LINE_BYTES} bytes, the limit")
+                }
+                Err(Stop::Short) => break,
+            };
+            return Err(Flaw::new(Place::Byte(here), cause));
+        }
+        (offset, clean) = (offset + start as u64, cursor.clean);
+        if last {
+            return Ok((if clean { Verdict::Clean } else { Verdict::NeedsCopy }, offset));
+        }
+        buffer.drain(..start);
+    }
+}
+
+struct Cursor<'a> {
+    text: &'a str,
+    position: usize,
+    /// No text follows this.
+    last: bool,
+    /// SCIP's parser reads all so far as it stands.
+    clean: bool,
+}
+
+impl<'a> Cursor<'a> {
     #[inline]
-    pub fn next(&mut self) -> Result<Option<Event<'_>>, Flaw> {
-        let place = Place::Byte(self.offset());
-        self.buffer.clear();
-        self.reader.get_mut().set_limit(LINE_BYTES as u64 + 1);
-        let event = self.reader.read_event_into(&mut self.buffer);
-        if self.reader.get_ref().limit() == 0 {
-            let cause =
-                format!("a tag, text or comment is longer than {LINE_BYTES} bytes, the limit");
-            return Err(Flaw::new(place, cause));
+    fn token(
+        &mut self,
+        tag: &mut Tag<'a>,
+        visit: &mut impl FnMut(Token) -> Result<(), String>,
+    ) -> Result<(), Stop> {
+        if self.peek()? != b'<' {
+            let content = self.characters()?;
+            return Ok(if content.is_empty() { Ok(()) } else { visit(Token::Text(content)) }?);
         }
-        match event {
-            Ok(event) => Ok(Some(event)),
-            Err(Error::Encoding(_)) => Ok(None),
-            Err(Error::Io(error)) => {
-                let flaw = error.get_ref().and_then(|inner| inner.downcast_ref::<Flaw>()).cloned();
-                Err(flaw.unwrap_or_else(|| io::Error::new(error.kind(), error).into()))
+        self.position += 1;
+        match self.peek()? {
+            b'/' => {
+                self.position += 1;
+                let name = self.element_name()?;
+                self.skip_space();
+                self.expect(b'>')?;
+                visit(Token::End(name))?;
             }
-            Err(Error::Syntax(error)) => {
-                Err(Flaw::new(place, format!("the XML is cut off or damaged: {error}")))
+            b'!' | b'?' => {
+                if let Some(content) = self.other_markup()?.filter(|text| !text.is_empty()) {
+                    visit(Token::Text(content))?;
+                }
             }
-            Err(error) => {
-                let cause: String = error.to_string().chars().take(160).collect();
-                Err(Flaw::new(place, format!("the XML is damaged: {cause}")))
+            _ => {
+                let empty = self.start_tag(tag)?;
+                visit(Token::Start(tag))?;
+                if empty {
+                    visit(Token::End(tag.name))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn characters(&mut self) -> Result<&'a str, Stop> {
+        let start = self.position;
+        self.skip_while(|byte| byte != b'<');
+        if !self.last {
+            self.peek()?;
+        }
+        let raw = self.text[start..self.position].trim_ascii_start();
+        if raw.bytes().next_back().is_none_or(|byte| byte > b' ') {
+            return Ok(raw);
+        }
+        self.clean = false;
+        // Ctrl-Z ends a DOS text.
+        Ok(raw.trim_end_matches(|c: char| c.is_ascii_whitespace() || c == '\x1a'))
+    }
+
+    /// Tells whether the tag also ends its element.
+    #[inline]
+    fn start_tag(&mut self, tag: &mut Tag<'a>) -> Result<bool, Stop> {
+        tag.reset(self.element_name()?);
+        loop {
+            self.skip_space();
+            if let ending @ (b'/' | b'>') = self.peek()? {
+                self.position += usize::from(ending == b'/');
+                return self.expect(b'>').map(|()| ending == b'/');
+            }
+            let (key, prefixed) = self.name()?;
+            self.skip_space();
+            self.expect(b'=')?;
+            self.skip_space();
+            let delimiter = if self.peek()? == b'\'' { b'\'' } else { b'"' };
+            self.expect(delimiter)?;
+            let start = self.position;
+            self.skip_while(|byte| byte != delimiter && byte != 0);
+            let raw = &self.text[start..self.position];
+            self.expect(delimiter)?;
+            let value = raw.trim_ascii();
+            self.clean &= value.len() == raw.len();
+            if !prefixed {
+                tag.add(key, value)?;
             }
         }
     }
+
+    /// Skips a comment or a declaration, or returns the text of a CDATA section.
+    #[cold]
+    fn other_markup(&mut self) -> Result<Option<&'a str>, Stop> {
+        let rest = &self.text[self.position..];
+        let head = &rest[..rest.find('>').ok_or(Stop::Short)?];
+        let forms = [("?", "?>"), ("!--", "-->"), ("![CDATA[", "]]>"), ("!DOCTYPE", ">")];
+        let Some((opening, closing)) = forms.into_iter().find(|form| head.starts_with(form.0))
+        else {
+            return Err(format!("the XML is damaged at {}", quote(head)).into());
+        };
+        let closing = if opening == "!DOCTYPE" && head.contains('[') { "]>" } else { closing };
+        let content = rest[opening.len()..].split_once(closing).ok_or(Stop::Short)?.0;
+        self.position += opening.len() + content.len() + closing.len();
+        self.clean &= opening == "?" && !content.contains(['>', '\0']);
+        Ok((opening == "![CDATA[").then(|| content.trim_ascii()))
+    }
+
+    #[inline(always)]
+    fn element_name(&mut self) -> Result<&'a str, Stop> {
+        match self.name()? {
+            (name, false) => Ok(name),
+            (name, true) => {
+                self.clean = false;
+                let local = name.rsplit(':').next().unwrap_or_default();
+                if local.bytes().next().is_some_and(starts_name) {
+                    Ok(local)
+                } else {
+                    self.damaged()
+                }
+            }
+        }
+    }
+
+    /// A name in ASCII, as SCIP needs it, and whether it has a prefix.
+    #[inline(always)]
+    fn name(&mut self) -> Result<(&'a str, bool), Stop> {
+        let start = self.position;
+        if !starts_name(self.peek()?) {
+            return self.damaged();
+        }
+        self.skip_while(|byte| IN_NAME[usize::from(byte)]);
+        let prefixed = self.peek()? == b':';
+        if prefixed {
+            self.skip_while(|byte| IN_NAME[usize::from(byte)] || byte == b':');
+            self.peek()?;
+        }
+        if self.position - start > NAME_BYTES {
+            return Err(format!("a name in a tag is longer than {NAME_BYTES} bytes").into());
+        }
+        Ok((&self.text[start..self.position], prefixed))
+    }
+
+    #[inline(always)]
+    fn peek(&self) -> Result<u8, Stop> {
+        self.text.as_bytes().get(self.position).copied().ok_or(Stop::Short)
+    }
+
+    #[inline(always)]
+    fn expect(&mut self, byte: u8) -> Result<(), Stop> {
+        if self.peek()? != byte {
+            return self.damaged();
+        }
+        self.position += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn skip_while(&mut self, passes: impl Fn(u8) -> bool) {
+        let (bytes, mut position) = (self.text.as_bytes(), self.position);
+        while position < bytes.len() && passes(bytes[position]) {
+            position += 1;
+        }
+        self.position = position;
+    }
+
+    #[inline(always)]
+    fn skip_space(&mut self) {
+        self.skip_while(|byte| byte <= b' ' && byte.is_ascii_whitespace());
+    }
+
+    #[cold]
+    fn damaged<T>(&self) -> Result<T, Stop> {
+        Err(format!("the tag is damaged at {}", quote(&self.text.as_bytes()[self.position..]))
+            .into())
+    }
 }
 
-/// Without white space, and without the Ctrl-Z that ends a DOS text.
-pub fn trim(text: &str) -> &str {
-    text.trim_ascii_end().trim_end_matches('\x1a').trim_ascii()
+fn starts_name(byte: u8) -> bool {
+    byte.is_ascii_alphabetic() || byte == b'_'
 }
+
+static IN_NAME: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte: u8 = 0;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'-');
+        byte += 1;
+    }
+    table
+};
 
 /// Turns a flaw's byte offset into a line and a column, by reading the text again.
 pub fn locate(flaw: Flaw, stream: impl Read) -> Flaw {
@@ -77,32 +292,4 @@ pub fn locate(flaw: Flaw, stream: impl Read) -> Flaw {
         before.consume(length);
     }
     flaw.moved_to(Place::LineAndColumn(line, column))
-}
-
-/// Copies a checked model without comments, declarations, namespace prefixes and padding.
-pub fn write_clean(stream: impl Read, output: &mut dyn Write) -> Result<(), Flaw> {
-    let changed = || Flaw::whole("changed while it was being read");
-    let mut events = Events::new(stream);
-    loop {
-        match events.next()?.ok_or_else(changed)? {
-            Event::Start(start) => write_tag(&start, ">", output)?,
-            Event::Empty(start) => write_tag(&start, "/>", output)?,
-            Event::End(end) => write!(output, "</{}>", end.local_name().into_inner())?,
-            Event::Text(text) => output.write_all(trim(&text).as_bytes())?,
-            Event::CData(text) => output.write_all(trim(&text).replace('<', "&lt;").as_bytes())?,
-            Event::GeneralRef(name) => write!(output, "&{};", &*name)?,
-            Event::Eof => return Ok(()),
-            Event::Decl(_) | Event::Comment(_) | Event::PI(_) | Event::DocType(_) => {}
-        }
-    }
-}
-
-fn write_tag(start: &BytesStart, ending: &str, output: &mut dyn Write) -> io::Result<()> {
-    write!(output, "<{}", start.local_name().into_inner())?;
-    for attribute in start.attributes().with_checks(false).flatten() {
-        let value = attribute.value.trim_ascii();
-        let quote = if value.contains('"') { '\'' } else { '"' };
-        write!(output, " {}={quote}{value}{quote}", attribute.key.0)?;
-    }
-    output.write_all(ending.as_bytes())
 }
