@@ -24,3 +24,8 @@ pub fn too_many(count: impl std::fmt::Display, what: &str, limit: u32) -> String
 pub fn too_deep() -> String {
     format!("an expression is nested more than {DEPTH} levels deep, which is the limit")
 }
+
+#[cold]
+pub fn too_many_nodes() -> String {
+    format!("written out, the expressions have more than {TERMS} nodes, which is the limit")
+}

@@ -85,6 +85,27 @@ mod tests {
     }
 
     #[test]
+    fn a_solution_reads_alike_in_any_form() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let expected = [("débit".to_owned(), 2.0), ("x['a b']".to_owned(), 1.5)].into();
+        for (case, bytes) in as_saved("objective value: 5\ndébit  2 \t(obj:1)\nx['a b'] 1.5\n") {
+            std::fs::write(&file, bytes).unwrap();
+            assert_eq!(super::solution::read_solution(file.path()).unwrap(), expected, "{case}");
+        }
+    }
+
+    #[test]
+    fn a_model_reads_alike_wherever_the_buffer_is_refilled() {
+        let crlf = NL.replace('\n', "\r\n");
+        for inside in (1..OSIL.len()).step_by(11) {
+            let nl = format!("#{}\n{crlf}", "-".repeat((1 << 17) - 2 - inside % crlf.len()));
+            assert!(super::nl::check(&mut nl.as_bytes()).is_ok(), "{inside}");
+            let osil = format!("{}{OSIL}", " ".repeat((1 << 16) - inside));
+            assert_eq!(super::osil::check(&mut osil.as_bytes()), Ok(super::osil::Verdict::Clean));
+        }
+    }
+
+    #[test]
     fn random_damage_breaks_no_parser() {
         const PIECES: [&str; 12] = [
             "\n",

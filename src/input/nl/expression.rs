@@ -93,11 +93,7 @@ impl<'a> Expressions<'a> {
                 return Err(tokens.flaw(limits::too_deep()));
             }
             if whole.nodes > room {
-                return Err(tokens.flaw(format!(
-                    "with defined variables written out, the expressions have more than {} nodes, \
-                     which is the limit",
-                    limits::TERMS
-                )));
+                return Err(tokens.flaw(limits::too_many_nodes()));
             }
             pending -= 1;
             if let Some(operands) = operands {

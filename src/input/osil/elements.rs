@@ -77,6 +77,7 @@ pub struct Document {
     variable_reach: Reach,
     constraint_reach: Reach,
     matrix: Matrix,
+    expression_nodes: u32,
     in_objective: HashSet<i64>,
     with_expression: HashSet<i64>,
 }
@@ -215,6 +216,10 @@ impl Document {
     }
 
     fn operator(&mut self, tag: &Tag) -> Result<(Kind, Option<u32>), String> {
+        self.expression_nodes += 1;
+        if self.expression_nodes > limits::TERMS {
+            return Err(limits::too_many_nodes());
+        }
         match tag.name {
             "variable" => {
                 self.variable(tag.integer("idx")?)?;
