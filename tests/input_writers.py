@@ -30,7 +30,9 @@ def optimum(path, *flags):
 def assert_no_part_loads(path):
     text = path.read_text()
     part = path.with_name("part.nl")
-    starts = [found.start() for found in re.finditer(r"^[CLOVSJGbrkxd]", text, re.MULTILINE)]
+    starts = [
+        found.start() for found in re.finditer(r"^[CLOVSJGbrkxd]", text, re.MULTILINE)
+    ]
     assert starts
     for start in starts:
         part.write_text(text[:start])
@@ -52,7 +54,9 @@ def rich_model():
     m.linear = pyo.Constraint(expr=m.z + m.on <= 2)
     m.one = pyo.SOSConstraint(var=m.s, sos=1)
     m.two = pyo.SOSConstraint(var=m.t, sos=2)
-    m.cost = pyo.Objective(expr=m.area**2 + m.mixed - sum(m.s.values()) - sum(m.t.values()))
+    m.cost = pyo.Objective(
+        expr=m.area**2 + m.mixed - sum(m.s.values()) - sum(m.t.values())
+    )
     m.priority = pyo.Suffix(direction=pyo.Suffix.EXPORT, datatype=pyo.Suffix.INT)
     m.priority[m.on] = 3
     m.note = pyo.Suffix(direction=pyo.Suffix.EXPORT)
@@ -66,7 +70,9 @@ def rich_model():
 @pytest.mark.parametrize("labels", [False, True])
 def test_pyomo_with_suffixes_defined_variables_and_sets(tmp_path, writer, labels):
     path = tmp_path / "rich.nl"
-    rich_model().write(str(path), format=writer, io_options={"symbolic_solver_labels": labels})
+    rich_model().write(
+        str(path), format=writer, io_options={"symbolic_solver_labels": labels}
+    )
     assert optimum(path) == pytest.approx(-1, abs=1e-3)
     if labels:
         assert_no_part_loads(path)

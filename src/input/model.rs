@@ -95,6 +95,8 @@ struct Checked {
     format: Format,
     /// SCIP reads the file correctly as it is.
     clean: bool,
+    /// Unpacking and decoding are not enough.
+    needs_rewriting: bool,
     /// The text is not UTF-8, and does not say what it is.
     legacy: bool,
     /// The length of a binary `.nl` body.
@@ -108,8 +110,13 @@ impl Checked {
             return Err(format::empty());
         }
         let format = Format::detect(name, &source.head)?;
-        let mut checked =
-            Self { format, clean: source.is_plain(), legacy: false, binary_body: None };
+        let mut checked = Self {
+            format,
+            clean: source.is_plain(),
+            needs_rewriting: false,
+            legacy: false,
+            binary_body: None,
+        };
         if !matches!(format, Format::Other(_)) && content.metadata()?.len() > limits::FILE_BYTES {
             return Err(source::too_large(limits::FILE_BYTES));
         }
@@ -118,6 +125,7 @@ impl Checked {
                 let layout =
                     nl::check(&mut source.stream).map_err(|flaw| source.root_cause(flaw))?;
                 checked.clean &= layout.clean;
+                checked.needs_rewriting = !layout.clean;
                 checked.binary_body = layout.binary_body;
             }
             Format::Osil => loop {
@@ -135,7 +143,8 @@ impl Checked {
                         source = Source::open(content, true)?;
                     }
                     verdict => {
-                        checked.clean = source.is_plain() && verdict == osil::Verdict::Clean;
+                        checked.needs_rewriting = verdict == osil::Verdict::NeedsCopy;
+                        checked.clean = source.is_plain() && !checked.needs_rewriting;
                         break;
                     }
                 }
@@ -154,9 +163,9 @@ impl Checked {
     fn write_clean(&self, content: &Path, output: &mut dyn Write) -> Result<(), Flaw> {
         let mut stream = Source::open(content, self.legacy)?.stream;
         match self.format {
-            Format::Nl => nl::write_clean(stream, self.binary_body, output),
-            Format::Osil => osil::write_clean(stream, output),
-            Format::Other(_) => Ok(io::copy(&mut stream, output).map(drop)?),
+            Format::Nl if self.needs_rewriting => nl::write_clean(stream, self.binary_body, output),
+            Format::Osil if self.needs_rewriting => osil::write_clean(stream, output),
+            _ => Ok(io::copy(&mut stream, output).map(drop)?),
         }
     }
 }
