@@ -4,7 +4,11 @@
 mod bench;
 pub use bench::bench_main;
 
+mod cuts;
+
 mod input;
+
+mod lookahead;
 
 mod output;
 
@@ -12,3 +16,16 @@ mod plugin;
 
 mod runner;
 pub use runner::run_main;
+
+mod signomial;
+
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    static VALUES: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        let text = std::env::var("TUNE").unwrap_or_default();
+        text.split(',')
+            .filter_map(|p| p.split_once('='))
+            .map(|(k, v)| (k.into(), v.parse().unwrap()))
+            .collect()
+    });
+    VALUES.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
+}

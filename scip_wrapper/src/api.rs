@@ -12,10 +12,10 @@ const SUPPORTED_MAJOR_VERSION: c_int = 10;
 
 /// Declares `Api`, with a field for each listed function.
 macro_rules! scip_functions {
-    ($(fn $name:ident($($argument:ty),*) $(-> $result:ty)?;)*) => {
+    ($(fn $name:ident($($argument:ty),* $(; $more:tt)?) $(-> $result:ty)?;)*) => {
         #[allow(non_snake_case, clippy::type_complexity)]
         pub(crate) struct Api {
-            $(pub $name: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
+            $(pub $name: unsafe extern "C" fn($($argument),* $(, $more)?) $(-> $result)?,)*
         }
 
         impl Api {

@@ -4,6 +4,7 @@ mod api;
 mod discovery;
 mod error;
 mod params;
+pub mod plugin;
 mod scip;
 mod solver;
 pub mod sys;

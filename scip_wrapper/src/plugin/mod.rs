@@ -1,0 +1,41 @@
+//! What a plugin needs: a trait or function for each plugin type, and handles to SCIP's objects.
+//!
+//! A handle is a plain pointer that SCIP owns. It is valid while SCIP keeps the object: the
+//! variables and expressions of the transformed problem until the end of the current run.
+
+mod branching;
+mod callback;
+mod choice;
+mod constraint;
+mod cut;
+mod expression;
+mod lp;
+mod nonlinear_handler;
+mod presolver;
+mod propagator;
+mod search;
+mod separator;
+mod table;
+mod variable;
+
+pub use branching::BranchingRule;
+pub use callback::Effect;
+pub use constraint::{Constraint, Role};
+pub use cut::PreparedCut;
+pub use expression::{Expr, ExprKind, OwnedExpr};
+pub use lp::{BasisStatus, Column, Lp, Row};
+pub use nonlinear_handler::{Enforcement, NonlinearHandler, Priorities, Sides};
+pub use presolver::Presolver;
+pub use propagator::Propagator;
+pub use separator::Separator;
+pub use variable::{Bounds, Point, Var};
+
+/// # Safety
+/// Unless `length` is zero, `first` points to that many items, which outlive the slice.
+unsafe fn slice<'a, T>(first: *const T, length: std::ffi::c_int) -> &'a [T] {
+    match usize::try_from(length) {
+        // SAFETY: the caller vouches for the items.
+        Ok(length @ 1..) => unsafe { std::slice::from_raw_parts(first, length) },
+        _ => &[],
+    }
+}

@@ -1,0 +1,83 @@
+//! Presolvers that add constraints.
+
+use std::ffi::{c_int, c_uint};
+use std::ptr::null_mut;
+
+use super::Effect;
+use super::callback::{free_data, guard, into_data};
+use crate::api::{call, get};
+use crate::params::c_string;
+use crate::sys::{SCIP, SCIP_PRESOL, SCIP_RETCODE};
+use crate::{Result, Scip};
+
+const EXHAUSTIVE: c_uint = 0x10;
+const SUCCESS: c_uint = 17;
+
+pub trait Presolver: 'static {
+    /// Presolving begins; in the first run, no expression has been simplified yet.
+    fn begin(&self, scip: Scip) -> Result<()>;
+
+    /// The cheaper presolvers have stalled. Returns the number of constraints added.
+    fn presolve(&self, scip: Scip) -> Result<u32>;
+}
+
+impl Scip {
+    /// Copies of the instance do not get the presolver.
+    pub fn include_presolver<P: Presolver>(
+        self,
+        name: &str,
+        help: &str,
+        priority: i32,
+        presolver: P,
+    ) -> Result<()> {
+        let (scip, mut new) = (self.as_ptr(), null_mut());
+        let (name, help) = (c_string(name)?, c_string(help)?);
+        // SAFETY: SCIP copies the strings, and hands the data back to these callbacks alone.
+        unsafe {
+            call!(SCIPincludePresolBasic(
+                scip,
+                &mut new,
+                name.as_ptr(),
+                help.as_ptr(),
+                priority,
+                -1,
+                EXHAUSTIVE,
+                Some(execute::<P>),
+                into_data(presolver),
+            ))?;
+            call!(SCIPsetPresolFree(scip, new, Some(free::<P>)))?;
+            call!(SCIPsetPresolInitpre(scip, new, Some(begin::<P>)))
+        }
+    }
+}
+
+#[rustfmt::skip]
+unsafe extern "C" fn execute<P: Presolver>(
+    scip: *mut SCIP, presolver: *mut SCIP_PRESOL, _round: c_int, _timing: c_uint,
+    _: c_int, _: c_int, _: c_int, _: c_int, _: c_int, _: c_int, _: c_int, _: c_int, _: c_int, _: c_int,
+    _: *mut c_int, _: *mut c_int, _: *mut c_int, _: *mut c_int, _: *mut c_int, _: *mut c_int,
+    added_constraints: *mut c_int, _: *mut c_int, _: *mut c_int, _: *mut c_int, result: *mut c_uint,
+) -> SCIP_RETCODE {
+    // SAFETY: the data is a `P`, and SCIP provides the places for the count and the result.
+    unsafe {
+        guard(scip, |scip| {
+            let added = (*get!(SCIPpresolGetData(presolver)).cast::<P>()).presolve(scip)?;
+            *added_constraints += added as c_int;
+            *result = if added > 0 { SUCCESS } else { Effect::DidNotFind.code() };
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn begin<P: Presolver>(
+    scip: *mut SCIP,
+    presolver: *mut SCIP_PRESOL,
+) -> SCIP_RETCODE {
+    // SAFETY: the data is a `P`.
+    unsafe { guard(scip, |scip| (*get!(SCIPpresolGetData(presolver)).cast::<P>()).begin(scip)) }
+}
+
+unsafe extern "C" fn free<P>(scip: *mut SCIP, presolver: *mut SCIP_PRESOL) -> SCIP_RETCODE {
+    // SAFETY: this is SCIP's last call with the data.
+    unsafe { free_data(scip, get!(SCIPpresolGetData(presolver)).cast::<P>()) }
+}

@@ -1,0 +1,58 @@
+//! The state of the search.
+
+use crate::api::{call, get};
+use crate::{Result, Scip};
+
+const STAGE_PROBLEM: u32 = 1;
+const STAGE_INITSOLVE: u32 = 8;
+
+/// Declares methods that return what one function of SCIP says about the instance.
+macro_rules! queries {
+    ($($(#[$doc:meta])* $name:ident -> $type:ty = $function:ident, $convert:expr;)*) => {
+        impl Scip {$(
+            $(#[$doc])*
+            pub fn $name(self) -> $type {
+                // SAFETY: the handle is valid, and the function only reads.
+                $convert(unsafe { get!($function(self.as_ptr())) })
+            }
+        )*}
+    };
+}
+
+queries! {
+    /// Whether the problem has been transformed for a solve.
+    has_begun_solving -> bool = SCIPgetStage, |stage| stage > STAGE_PROBLEM;
+    is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
+    is_exact -> bool = SCIPisExact, |flag| flag != 0;
+    is_probing -> bool = SCIPinProbing, |flag| flag != 0;
+    is_repropagating -> bool = SCIPinRepropagation, |flag| flag != 0;
+    has_pricers -> bool = SCIPgetNActivePricers, |count| count > 0;
+    /// Whether solutions that are no better than the best known one may be removed.
+    may_use_cutoff -> bool = SCIPallowWeakDualReds, |flag| flag != 0;
+    depth -> i32 = SCIPgetDepth, i32::from;
+    node_count -> u64 = SCIPgetNTotalNodes, |count| count as u64;
+    lp_count -> u64 = SCIPgetNLPs, |count| count as u64;
+    lp_iterations -> u64 = SCIPgetNLPIterations, |count| count as u64;
+    feasibility_tolerance -> f64 = SCIPfeastol, f64::from;
+    lp_tolerance -> f64 = SCIPgetLPFeastol, f64::from;
+}
+
+impl Scip {
+    /// The transformed objective value from which nodes are pruned, or infinity.
+    pub fn cutoff(self) -> f64 {
+        // SAFETY: the handle is valid.
+        self.to_bounds(0.0, unsafe { get!(SCIPgetCutoffbound(self.as_ptr())) }).1
+    }
+
+    /// Raises the lower bound of the current node to a transformed objective value.
+    pub fn raise_node_bound(self, bound: f64) -> Result<()> {
+        // SAFETY: the handle is valid.
+        unsafe { call!(SCIPupdateLocalLowerbound(self.as_ptr(), bound)) }
+    }
+
+    /// Whether this is one of the copies of a concurrent solve.
+    pub fn is_concurrent_solver(self) -> bool {
+        // SAFETY: the name is a C string.
+        !unsafe { get!(SCIPfindProp(self.as_ptr(), c"sync".as_ptr())) }.is_null()
+    }
+}

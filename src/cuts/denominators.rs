@@ -1,0 +1,39 @@
+//! Clearing denominators (§7.2 of the paper): a signomial constraint times a monomial.
+//!
+//! A variable with a negative exponent is not zero at any solution. So an equation stays true when
+//! multiplied by a power of it, and an inequality does if that power is positive.
+
+use crate::signomial::{Interval, Monomial, Signomial, is_integer};
+
+/// Multiplies `body ≤ 0`, or `body = 0`, by those of its denominators that make it no more complex.
+/// `None` if there is none. `bounds` holds each variable's bounds.
+pub fn clear(body: &Signomial, is_equation: bool, bounds: &[Interval]) -> Option<Signomial> {
+    let mut cleared = body.clone();
+    // Trying a denominator costs a pass over the body.
+    for (variable, lowest) in body.denominators().into_iter().take(32) {
+        let sign = match bounds[variable] {
+            _ if is_equation || !is_integer(lowest) || is_integer(lowest / 2.0) => 1.0,
+            Interval { lower: 0.0.., .. } => 1.0,
+            Interval { upper: ..=0.0, .. } => -1.0,
+            _ => continue,
+        };
+        let mut trial = cleared.clone().scale(sign);
+        trial.multiply(variable, -lowest);
+        if complexity(&trial) <= complexity(&cleared) {
+            cleared = trial;
+        }
+    }
+    (cleared != *body).then_some(cleared)
+}
+
+/// Grows with the number of nonlinear operations that a solver has to relax.
+fn complexity(body: &Signomial) -> usize {
+    let operations = |monomial: &Monomial| {
+        let powers = monomial.powers.iter().filter(|&&(_, exponent)| exponent != 1.0).count();
+        2 * monomial.powers.len().saturating_sub(1) + powers
+    };
+    body.monomials.iter().map(operations).sum()
+}
+
+#[cfg(test)]
+mod tests;

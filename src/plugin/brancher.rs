@@ -1,0 +1,122 @@
+//! The branching rule that chooses among SCIP's spatial candidates by solving their children.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use scip_wrapper::plugin::{BranchingRule, Effect, Lp};
+use scip_wrapper::{Result, Scip};
+
+use super::budget::Budget;
+use super::node_lp::NodeLp;
+use super::overrides::EXTERNAL_BRANCHING;
+use super::state::Plugin;
+use super::statistics::Account;
+use crate::lookahead::{self, Candidate, Choice, Infeasible};
+use crate::signomial::Interval;
+
+#[derive(Clone)]
+pub struct Brancher {
+    plugin: Rc<Plugin>,
+    technique: usize,
+    budget: Rc<RefCell<Budget>>,
+    /// The work allowed at the current node.
+    allowance: Rc<Cell<Option<u64>>>,
+}
+
+impl Brancher {
+    pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
+        Self { plugin, technique, budget: Rc::default(), allowance: Rc::default() }
+    }
+
+    fn account(&self) -> &Account {
+        &self.plugin.ledger.accounts[self.technique]
+    }
+
+    /// Decides whether SCIP's nonlinear constraints branch themselves at this node, or ask this rule.
+    pub fn prepare(&self, lp: &Lp) -> Result<()> {
+        let (plugin, limits) = (&self.plugin, self.plugin.limits.get());
+        let allowance = self.budget.borrow_mut().allowance(
+            plugin.scip,
+            plugin.solves.get(),
+            lp,
+            limits.lookahead_effort * crate::tune("beffort", 1.0),
+        );
+        let allowance = allowance.filter(|_| lp.columns.len() <= limits.lookahead_columns as usize);
+        let external = if allowance.is_some() { "TRUE" } else { "FALSE" };
+        let is_ours = plugin.overrides.set(plugin.scip, EXTERNAL_BRANCHING, external, "FALSE")?;
+        self.allowance.set(allowance.filter(|_| is_ours));
+        Ok(())
+    }
+
+    fn choose(
+        &self,
+        copy: &mut NodeLp,
+        candidates: &[(f64, Candidate)],
+        allowance: u64,
+    ) -> Result<Effect> {
+        let (plugin, account) = (&*self.plugin, self.account());
+        let tried: Vec<Candidate> = candidates.iter().map(|&(_, candidate)| candidate).collect();
+        let choice = lookahead::choose(&mut copy.relaxation, &tried, copy.cutoff, allowance);
+        let is_informed =
+            choice.map_or(true, |choice| choice.is_some_and(|choice| choice.is_informed));
+        self.budget.borrow_mut().spend(copy.relaxation.simplex.work, f64::from(is_informed));
+        account.work.set(account.work.get() + copy.relaxation.simplex.work);
+        let Choice { candidate, bounds, .. } = match choice {
+            Err(Infeasible) => return copy.prune(plugin, account),
+            Ok(Some(choice)) if choice.is_informed => choice,
+            Ok(_) => Choice { candidate: 0, bounds: [f64::NEG_INFINITY; 2], is_informed: false },
+        };
+        let (at, Candidate { variable, children }) = candidates[candidate];
+        for child in 0..2 {
+            copy.audit_bound(plugin, account, variable, children[child], bounds[child])?;
+        }
+        if let Some(empty) = bounds.iter().position(|&bound| bound == f64::INFINITY) {
+            let effect = copy.tighten(plugin, account, variable, children[1 - empty])?;
+            if effect > Effect::DidNotFind {
+                return Ok(effect);
+            }
+        }
+        account.count(is_informed);
+        // A child that SCIP must still create stays just short of being pruned.
+        let prunes = plugin.scip.cutoff() - 1e-6 * plugin.scip.cutoff().abs().max(1.0);
+        let in_scips_terms = |bound: f64| {
+            Some(bound + copy.objective_offset)
+                .filter(|b| b.is_finite() && crate::tune("childbounds", 1.0) > 0.0)
+        };
+        let bounds =
+            bounds.map(|bound| in_scips_terms(bound).map_or(f64::NEG_INFINITY, |b| b.min(prunes)));
+        plugin.scip.branch(copy.vars[variable], at, bounds)
+    }
+}
+
+impl BranchingRule for Brancher {
+    fn branch(&self, scip: Scip) -> Result<Effect> {
+        let Some(allowance) = self.allowance.take() else { return Ok(Effect::DidNotRun) };
+        let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
+        let Some(structure) = self.plugin.structure()? else { return Ok(Effect::DidNotRun) };
+        self.account().call(|| {
+            let mut scored = scip.branching_candidates()?;
+            scored.sort_by(|a, b| b.1.total_cmp(&a.1));
+            let candidates = scored.into_iter().filter_map(|(var, _)| {
+                let (variable, bounds) =
+                    (structure.number_of(var)?, Interval::from(scip.local_bounds(var)));
+                let at = (bounds.width() > 1e-8 * bounds.magnitude().clamp(1.0, 1e9))
+                    .then(|| scip.branching_point(var, None))?;
+                let (below, above) =
+                    if var.is_integral() { (at.floor(), at.ceil()) } else { (at, at) };
+                Some((
+                    at,
+                    Candidate {
+                        variable,
+                        children: [Interval::at_most(below), Interval::at_least(above)],
+                    },
+                ))
+            });
+            let candidates: Vec<_> = candidates.take(crate::tune("cands", 10.0) as usize).collect();
+            match NodeLp::copy(&self.plugin, &structure, &lp).filter(|_| !candidates.is_empty()) {
+                Some(mut copy) => self.choose(&mut copy, &candidates, allowance),
+                None => Ok(Effect::DidNotRun),
+            }
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! Adds signomial constraints again with their denominators cleared, as redundant constraints.
+
+use std::collections::HashMap;
+
+use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr, Role};
+use scip_wrapper::{Result, Scip};
+
+use super::monomials::{Factors, summands};
+use super::state::Plugin;
+use super::statistics::Account;
+use crate::cuts::denominators;
+use crate::signomial::{Interval, Monomial, Side, Signomial};
+
+/// Returns the number of constraints added.
+pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
+    let (scip, mut added) = (plugin.scip, 0);
+    plugin.with_audit(|audit| audit.learn_variables(scip))?;
+    for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
+        let (body, bases) = read(scip, constraint);
+        if !body.monomials.iter().any(|m| m.powers.len() > 1 && m.powers.iter().any(|p| p.1 < 0.0))
+        {
+            continue;
+        }
+        let bounds: Vec<Interval> =
+            bases.iter().map(|&base| Ok(scip.activity(base)?.into())).collect::<Result<_>>()?;
+        let sides = Interval::from(scip.sides(constraint));
+        let is_equation = sides.width() == 0.0;
+        let ends = [(Side::Below, sides.upper), (Side::Above, sides.lower)];
+        for (side, end) in
+            ends.into_iter().take(if is_equation { 1 } else { 2 }).filter(|e| e.1.is_finite())
+        {
+            let shifted = body.clone().plus(-end).scale(side.sign());
+            let Some(mut cleared) = denominators::clear(&shifted, is_equation, &bounds) else {
+                continue;
+            };
+            if plugin.is_sabotaged() {
+                cleared = cleared.plus(1e9);
+            }
+            let sides = if is_equation { Interval::point(0.0) } else { Interval::at_most(0.0) };
+            let name = format!("{}_cleared{added}", constraint.name());
+            let role = Role::Redundant { enforced: crate::tune("enforced", 1.0) > 0.0 };
+            let new =
+                scip.add_nonlinear(&name, &build(scip, &cleared, &bases)?, sides.into(), role)?;
+            plugin.with_audit(|audit| {
+                // The solution's own violation grows with the multiplier.
+                let holds = |(value, size): (f64, f64)| {
+                    Interval::from(scip.sides(constraint)).widen(0.0, 1e-7 * size).contains(value)
+                };
+                let binds = audit.value_of(scip, constraint.expr()).is_some_and(holds);
+                let found = audit.value_of(scip, new.expr()).filter(|_| binds);
+                audit.check(found, sides, || format!("denominators: the constraint {name}"));
+                Ok(())
+            })?;
+            account.count(true);
+            added += 1;
+        }
+    }
+    plugin.with_audit(|audit| {
+        audit.forget_variables();
+        Ok(())
+    })?;
+    plugin.is_reformulated.set(plugin.is_reformulated.get() || added > 0);
+    Ok(added)
+}
+
+/// The constraint's body, and the expression that each of its variables stands for.
+fn read(scip: Scip, constraint: Constraint) -> (Signomial, Vec<Expr>) {
+    let (mut bases, mut numbers) = (Vec::new(), HashMap::new());
+    let mut number = |base: Expr| {
+        *numbers.entry(base).or_insert_with(|| {
+            bases.push(base);
+            bases.len() - 1
+        })
+    };
+    let (constant, children) = summands(constraint.expr());
+    let monomials = children.into_iter().map(|(weight, child)| {
+        let Factors { term, bases } = Factors::of(scip, child);
+        let powers = bases.into_iter().map(&mut number).zip(term.exponents).collect();
+        Monomial { coefficient: weight * term.coefficient, powers }
+    });
+    (Signomial { monomials: monomials.collect() }.plus(constant), bases)
+}
+
+fn build(scip: Scip, body: &Signomial, bases: &[Expr]) -> Result<OwnedExpr> {
+    let (constants, others): (Vec<_>, Vec<_>) =
+        body.monomials.iter().partition(|m| m.powers.is_empty());
+    let product = |monomial: &Monomial| {
+        let powers = monomial.powers.iter().map(|&(j, exponent)| scip.power(bases[j], exponent));
+        scip.product(monomial.coefficient, &powers.collect::<Result<Vec<_>>>()?)
+    };
+    let products = others.into_iter().map(product).collect::<Result<Vec<_>>>()?;
+    scip.sum(constants.iter().map(|constant| constant.coefficient).sum(), &products)
+}

@@ -1,0 +1,163 @@
+//! Keeps SCIP's simplifier from expanding squares and products of sums into signomials.
+//!
+//! (y − x²)² is plainly nonnegative, but the relaxation of y² − 2x²y + x⁴ does not know that. SCIP
+//! expands a square unless `expr/pow/expandmaxexponent` forbids it, and a product with a sum only
+//! if it has two factors, so nested products are merged into one. Valid because the constraints
+//! remain the same functions of the same variables.
+
+use std::collections::HashMap;
+
+use scip_wrapper::plugin::{Constraint, Expr, ExprKind, OwnedExpr, Role, Var};
+use scip_wrapper::{Result, Scip};
+
+use super::monomials::{all_nodes, nodes};
+use super::overrides::EXPANDED_POWERS;
+use super::state::Plugin;
+use super::statistics::Account;
+use crate::signomial::Interval;
+
+/// What an expression would be once expanded.
+#[derive(Clone, Copy, Default)]
+struct Expansion {
+    /// The highest degree, where any other function counts as a variable.
+    degree: f64,
+    is_sum: bool,
+    /// It has a square of a sum, with only sums and products above that.
+    has_square: bool,
+    /// Its only variable, if it is univariate.
+    variable: Option<Var>,
+    is_multivariate: bool,
+}
+
+impl Expansion {
+    fn of(expr: Expr, known: &HashMap<Expr, Self>) -> Self {
+        let mut all = Self::default();
+        let mut summands = 0;
+        for child in expr.children().iter().map(|child| known[child]) {
+            let is_other = all.variable.zip(child.variable).is_some_and(|(a, b)| a != b);
+            all.is_multivariate |= child.is_multivariate || is_other;
+            all.variable = all.variable.or(child.variable);
+            all.is_sum |= child.is_sum;
+            all.has_square |= child.has_square;
+            all.degree = match expr.kind() {
+                ExprKind::Product { .. } => all.degree + child.degree,
+                _ => all.degree.max(child.degree),
+            };
+            summands += 1;
+        }
+        let opaque = Self { degree: all.degree.min(1.0), is_sum: false, has_square: false, ..all };
+        match expr.kind() {
+            ExprKind::Var(var) => Self { degree: 1.0, variable: Some(var), ..all },
+            ExprKind::Sum { constant, .. } => {
+                Self { is_sum: all.is_sum || summands > 1 || constant != 0.0, ..all }
+            }
+            ExprKind::Product { .. } => all,
+            ExprKind::Power { exponent: 2.0 } => {
+                Self { degree: 2.0 * all.degree, has_square: all.is_sum, ..all }
+            }
+            ExprKind::Power { exponent } if !all.is_sum => {
+                Self { degree: exponent.abs() * all.degree, ..all }
+            }
+            _ => opaque,
+        }
+    }
+
+    fn is_signomial(self) -> bool {
+        self.degree > 2.0 && self.is_multivariate
+    }
+}
+
+pub fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
+    let scip = plugin.scip;
+    let mut expansions = HashMap::new();
+    let mut loses_square = false;
+    for expr in all_nodes(scip) {
+        let expansion = Expansion::of(expr, &expansions);
+        // A sum joins parts that have nothing to do with each other.
+        let is_sum = matches!(expr.kind(), ExprKind::Sum { .. });
+        loses_square |= expansion.has_square && expansion.is_signomial() && !is_sum;
+        expansions.insert(expr, expansion);
+    }
+    if loses_square && plugin.overrides.set(scip, EXPANDED_POWERS, "1", "2")? {
+        plugin.is_reformulated.set(true);
+        account.count(true);
+    }
+    let is_long_product = |expr: Expr| {
+        let is_nonlinear_sum =
+            |factor: &&Expr| expansions[*factor].is_sum && expansions[*factor].degree > 1.0;
+        let factors = if is_product(expr) && expr.children().iter().any(|&c| is_product(c)) {
+            factors(expr).1
+        } else {
+            Vec::new()
+        };
+        factors.len() > 2
+            && factors.iter().filter(is_nonlinear_sum).count() >= 2
+            && expansions[&expr].is_signomial()
+    };
+    for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
+        let below = nodes([constraint.expr()]);
+        if below.len() <= 10_000 && below.iter().any(|&expr| is_long_product(expr)) {
+            let body = merged(scip, &below, is_long_product)?;
+            replace(plugin, constraint, &body)?;
+            account.count(true);
+        }
+    }
+    Ok(())
+}
+
+fn is_product(expr: Expr) -> bool {
+    matches!(expr.kind(), ExprKind::Product { .. })
+}
+
+/// The coefficient and the factors of a product of products. Sharing could make them very many.
+fn factors(product: Expr) -> (f64, Vec<Expr>) {
+    let (mut scale, mut factors, mut open) = (1.0, Vec::new(), vec![product]);
+    while let Some(expr) = open.pop() {
+        match expr.kind() {
+            ExprKind::Product { coefficient } if factors.len() + open.len() < 32 => {
+                scale *= coefficient;
+                open.extend(expr.children());
+            }
+            _ => factors.push(expr),
+        }
+    }
+    (scale, factors)
+}
+
+/// A copy of the last of `nodes`, which come children first, with the chosen products merged.
+fn merged(scip: Scip, nodes: &[Expr], is_chosen: impl Fn(Expr) -> bool) -> Result<OwnedExpr> {
+    let mut copies: HashMap<Expr, OwnedExpr> = HashMap::new();
+    for &expr in nodes {
+        let copies_of =
+            |exprs: &[Expr]| exprs.iter().map(|e| copies[e].clone()).collect::<Vec<_>>();
+        let copy = match expr.children() {
+            [] => scip.share(expr),
+            _ if is_chosen(expr) => {
+                let (coefficient, factors) = factors(expr);
+                scip.product(coefficient, &copies_of(&factors))?
+            }
+            children => scip.with_children(expr, &copies_of(children))?,
+        };
+        copies.insert(expr, copy);
+    }
+    Ok(copies[&nodes[nodes.len() - 1]].clone())
+}
+
+fn replace(plugin: &Plugin, old: Constraint, body: &OwnedExpr) -> Result<()> {
+    let scip = plugin.scip;
+    let body =
+        scip.sum(if plugin.is_sabotaged() { 1e6 } else { 0.0 }, std::slice::from_ref(body))?;
+    let new = scip.add_nonlinear(&old.name(), &body, scip.sides(old), Role::Model)?;
+    plugin.with_audit(|audit| {
+        audit.learn_variables(scip)?;
+        let before = audit.value_of(scip, old.expr());
+        let allowed = before.map_or(Interval::ENTIRE, |(value, _)| Interval::point(value));
+        let after =
+            audit.value_of(scip, new.expr()).zip(before).map(|(after, before)| (after.0, before.1));
+        audit.check(after, allowed, || format!("factored: the constraint {}", old.name()));
+        audit.forget_variables();
+        Ok(())
+    })?;
+    plugin.is_reformulated.set(true);
+    scip.delete(old)
+}

@@ -1,0 +1,110 @@
+//! The parameters under `nlhdlr/espcuts/`, and the presets that settings stand for.
+
+use scip_wrapper::{Declaration, Result, Scip};
+
+use super::Setting;
+use super::techniques::{TECHNIQUES, Technique};
+
+const PREFIX: &str = "nlhdlr/espcuts/";
+const SETTING: &str = "nlhdlr/espcuts/setting";
+const SCIPS_HANDLER: &str = "nlhdlr/signomial/enabled";
+
+/// Declares each limit once: field, type, name, default and range, and help.
+macro_rules! limits {
+    ($($field:ident: $type:ty = $name:literal, $declaration:expr, $help:literal;)*) => {
+        /// The values of the parameters other than the switches.
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct Limits {
+            $(#[doc = $help] pub $field: $type,)*
+        }
+
+        const LIMITS: &[(&str, Declaration, &str)] = &[$(($name, $declaration, $help)),*];
+
+        impl Limits {
+            pub fn read(scip: Scip) -> Result<Self> {
+                Ok(Self { $($field: scip.param(&full_name($name))?,)* })
+            }
+        }
+    };
+}
+
+const fn count(default: i32, min: i32) -> Declaration {
+    Declaration::Int { default, min, max: i32::MAX }
+}
+
+const fn share(default: f64, max: f64) -> Declaration {
+    Declaration::Real { default, min: 0.0, max }
+}
+
+limits! {
+    max_factors: i32 = "maxfactors", count(11, 2), "most factors of a term";
+    initial_cuts: bool = "initialcuts", Declaration::Bool { default: true }, "add cuts for terms to the initial LP";
+    min_depth: f64 = "mindepth", share(0.2, 1.0), "least share of a term's violation that its cut must remove, unless SCIP asks for weak cuts";
+    intersection_cuts: i32 = "intersection/maxcuts", count(20, 0), "most intersection cuts in one round";
+    intersection_nonzeros: i32 = "intersection/maxnonzeros", count(50, 1), "most variables in an intersection cut";
+    intersection_efficacy: f64 = "intersection/minefficacy", share(0.01, 1e9), "least distance by which an intersection cut must remove the point";
+    lookahead_columns: i32 = "lookahead/maxcolumns", count(1000, 0), "most unfixed columns of an LP for tightening and branching";
+    lookahead_effort: f64 = "lookahead/effort", share(1.0, 1e9), "scales the work that tightening and branching may do";
+    sabotage: bool = "audit/sabotage", Declaration::Bool { default: false }, "during an audit, make every result wrong, to test the audit";
+}
+
+fn full_name(name: &str) -> String {
+    format!("{PREFIX}{name}")
+}
+
+pub fn is_declared(scip: Scip) -> bool {
+    scip.has_param(SETTING)
+}
+
+pub fn is_on(scip: Scip, technique: &Technique) -> Result<bool> {
+    Ok(scip.param(&full_name(technique.key))? && scip.param(&full_name("enabled"))?)
+}
+
+/// The switches and limits, each with its declaration and help.
+pub fn table() -> impl Iterator<Item = (String, Declaration, &'static str)> {
+    let switches = TECHNIQUES.iter().map(|technique| {
+        let default = technique.settings.contains(&Setting::default());
+        (technique.key, Declaration::Bool { default }, technique.help)
+    });
+    switches
+        .chain(LIMITS.iter().copied())
+        .map(|(name, declaration, help)| (full_name(name), declaration, help))
+}
+
+/// A copy has no `setting` of its own: copying it would undo the values that came before it.
+pub fn declare(scip: Scip, is_copy: bool) -> Result<()> {
+    if !is_copy {
+        // It is declared first so that a saved settings file has it before the switches.
+        let help =
+            format!("preset of the switches: {}", Setting::ALL.map(Setting::name).join(", "));
+        scip.declare_choice(SETTING, &help, Setting::default().name(), apply_setting)?;
+    }
+    table().try_for_each(|(name, declaration, help)| scip.declare_param(&name, help, declaration))
+}
+
+pub fn choose(scip: Scip, setting: Setting) -> Result<()> {
+    scip.set_param(SETTING, setting.name())
+}
+
+/// Sub-SCIPs that reset or skip the parameters must not run techniques that the user turned off.
+pub fn copy_switches(source: Scip, target: Scip) -> Result<()> {
+    TECHNIQUES.iter().try_for_each(|technique| {
+        set_switch(target, &full_name(technique.key), is_on(source, technique)?)
+    })
+}
+
+fn apply_setting(scip: Scip) -> Result<bool> {
+    let Ok(setting) = scip.param::<String>(SETTING)?.parse() else { return Ok(false) };
+    for technique in TECHNIQUES {
+        set_switch(scip, &full_name(technique.key), technique.settings.contains(&setting))?;
+    }
+    set_switch(scip, SCIPS_HANDLER, setting == Setting::Scip)?;
+    Ok(true)
+}
+
+fn set_switch(scip: Scip, name: &str, is_on: bool) -> Result<()> {
+    match scip.has_param(name) && !scip.is_param_fixed(name) {
+        true => scip.set_param(name, if is_on { "TRUE" } else { "FALSE" }),
+        false => Ok(()),
+    }
+}

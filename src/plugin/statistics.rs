@@ -1,0 +1,157 @@
+//! What each technique did, as numbers and as a table in SCIP's statistics.
+
+use std::cell::{Cell, OnceCell};
+use std::fmt::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use scip_wrapper::plugin::Separator;
+
+use super::techniques::{TECHNIQUES, Technique};
+
+/// The plugin's part in the latest solve.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The signomial terms that the plugin handles.
+    pub terms: u64,
+    /// The cuts added by each family: `oc`, `ic`, and then the others.
+    pub cuts: Vec<(&'static str, u64)>,
+    /// In seconds.
+    pub plugin_time: f64,
+}
+
+/// The counts of one technique.
+pub struct Account {
+    pub technique: &'static Technique,
+    pub is_on: Cell<bool>,
+    /// SCIP counts a family's applied cuts for this separator.
+    pub separator: OnceCell<Separator>,
+    pub work: Cell<u64>,
+    calls: Cell<u64>,
+    /// Cuts, bounds, constraints or branchings.
+    found: Cell<u64>,
+    /// Those of them that took effect and that SCIP does not count.
+    applied: Cell<u64>,
+    time: Cell<Duration>,
+}
+
+impl Account {
+    /// Counts and times one call.
+    pub fn call<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.calls.set(self.calls.get() + 1);
+        self.time(work)
+    }
+
+    pub fn time<T>(&self, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.time.set(self.time.get() + start.elapsed());
+        result
+    }
+
+    pub fn count(&self, is_applied: bool) {
+        self.found.set(self.found.get() + 1);
+        self.applied.set(self.applied.get() + u64::from(is_applied));
+    }
+
+    fn applied(&self) -> u64 {
+        self.applied.get() + self.separator.get().map_or(0, |separator| separator.applied_cuts())
+    }
+}
+
+/// What the copies of a concurrent solve have done: the most terms, the nanoseconds, and what each
+/// technique found. It is all that they share.
+#[derive(Default)]
+pub struct Concurrent {
+    terms: AtomicU64,
+    nanoseconds: AtomicU64,
+    found: [AtomicU64; TECHNIQUES.len()],
+}
+
+pub struct Ledger {
+    pub accounts: Vec<Account>,
+    pub terms: Cell<u64>,
+    /// Time spent reading the expression graph, which the techniques share.
+    pub setup: Account,
+    pub concurrent: Arc<Concurrent>,
+}
+
+impl Ledger {
+    pub fn new(concurrent: Arc<Concurrent>) -> Self {
+        let open = |technique| Account {
+            technique,
+            is_on: Cell::default(),
+            separator: OnceCell::new(),
+            work: Cell::default(),
+            calls: Cell::default(),
+            found: Cell::default(),
+            applied: Cell::default(),
+            time: Cell::default(),
+        };
+        let accounts = TECHNIQUES.iter().map(open).collect();
+        Self { accounts, terms: Cell::default(), setup: open(&TECHNIQUES[0]), concurrent }
+    }
+
+    pub fn reset(&self, is_copy: bool) {
+        for account in self.accounts.iter().chain([&self.setup]) {
+            [&account.calls, &account.found, &account.applied]
+                .iter()
+                .for_each(|count| count.set(0));
+            account.time.take();
+        }
+        self.terms.set(0);
+        if !is_copy {
+            let Concurrent { terms, nanoseconds, found } = &*self.concurrent;
+            found.iter().chain([terms, nanoseconds]).for_each(|count| count.store(0, Relaxed));
+        }
+    }
+
+    /// Moves a concurrent solver's counts to where the main instance reads them.
+    pub fn publish(&self) {
+        self.concurrent.terms.fetch_max(self.terms.get(), Relaxed);
+        for (account, total) in self.accounts.iter().zip(&self.concurrent.found) {
+            total.fetch_add(account.found.take(), Relaxed);
+            self.concurrent.nanoseconds.fetch_add(account.time.take().as_nanos() as u64, Relaxed);
+        }
+    }
+
+    fn found(&self) -> impl Iterator<Item = (&Account, u64)> {
+        let accounts = self.accounts.iter().zip(&self.concurrent.found);
+        accounts
+            .map(|(account, elsewhere)| (account, account.found.get() + elsewhere.load(Relaxed)))
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let families = self.found().filter(|(account, _)| account.technique.method.adds_cuts());
+        let mut cuts: Vec<_> =
+            families.map(|(account, found)| (account.technique.key, found)).collect();
+        cuts.sort_by_key(|(key, _)| !["oc", "ic"].contains(key));
+        let own: Duration = self.accounts.iter().chain([&self.setup]).map(|a| a.time.get()).sum();
+        let elsewhere = Duration::from_nanos(self.concurrent.nanoseconds.load(Relaxed));
+        let terms = self.terms.get().max(self.concurrent.terms.load(Relaxed));
+        Statistics { terms, cuts, plugin_time: (own + elsewhere).as_secs_f64() }
+    }
+
+    pub fn table(&self) -> String {
+        let mut table = format!(
+            "{:19}: {:>10} {:>10} {:>10} {:>10}\n",
+            "espcuts", "Calls", "Found", "Applied", "Time"
+        );
+        let mut row = |name: &str, account: &Account, found: u64, applied: u64| {
+            let (calls, time) = (account.calls.get(), account.time.get().as_secs_f64());
+            let _ = writeln!(
+                table,
+                "  {name:17}: {calls:10} {found:10} {applied:10} {time:10.4} {:.4}",
+                account.work.get() as f64 * 1e-9
+            );
+        };
+        let terms = self.statistics().terms;
+        row("terms", &self.setup, terms, terms);
+        self.found().for_each(|(account, found)| {
+            row(account.technique.key, account, found, account.applied())
+        });
+        table
+    }
+}

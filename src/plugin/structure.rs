@@ -1,0 +1,157 @@
+//! Copies SCIP's expression graph into a [`Graph`], once its auxiliary variables exist.
+
+use std::collections::HashMap;
+
+use scip_wrapper::plugin::{Expr, ExprKind, Var};
+use scip_wrapper::{Result, Scip};
+
+use super::monomials::{Factors, all_nodes, summands};
+use super::statistics::Account;
+use super::techniques::{Method, is_signomial};
+use crate::cuts::Block;
+use crate::signomial::{Function, Graph, Monomial, Operation, Sum, Summand, Term};
+
+/// What the techniques know about the model during one run.
+#[derive(Default)]
+pub struct Structure {
+    pub graph: Graph,
+    /// SCIP's variable for each of the graph's.
+    pub vars: Vec<Var>,
+    /// The variables whose bounds shape the relaxation.
+    pub arguments: Vec<usize>,
+    /// The blocks of each technique.
+    pub blocks: Vec<Vec<Block>>,
+    pub has_signomial_term: bool,
+    numbers: HashMap<Var, usize>,
+}
+
+impl Structure {
+    /// Give it back with [`Self::release`] before the run ends.
+    pub fn read(scip: Scip, accounts: &[Account], is_reformulated: bool) -> Result<Self> {
+        let mut structure = Self::default();
+        for expr in all_nodes(scip) {
+            structure.read_node(scip, expr);
+        }
+        for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
+            let sum = structure.read_sum(scip, constraint.expr());
+            let sides = Some(scip.sides(constraint).into());
+            structure.graph.sums.extend(sum.map(|summands| Sum { summands, sides }));
+        }
+        structure.has_signomial_term |= is_reformulated;
+        // Without their constraints, SCIP could fix auxiliary variables to other values.
+        structure.held().try_for_each(|var| scip.hold(var))?;
+
+        for account in accounts {
+            let is_active = account.is_on.get() && structure.has_signomial_term;
+            structure.blocks.push(match account.technique.method {
+                Method::Graph(find) if is_active => find(&mut structure.graph),
+                _ => Vec::new(),
+            });
+        }
+        for new in structure.vars.len()..structure.graph.bounds.len() {
+            let bounds = structure.graph.bounds[new].into();
+            structure.vars.push(scip.add_relaxation_var(&format!("espcuts_log_{new}"), bounds)?);
+        }
+        Ok(structure)
+    }
+
+    pub fn release(&self, scip: Scip) -> Result<()> {
+        self.held().try_for_each(|var| scip.let_go(var))
+    }
+
+    pub fn number_of(&self, var: Var) -> Option<usize> {
+        self.numbers.get(&var).copied()
+    }
+
+    /// Each added variable, with the one whose logarithm it is.
+    pub fn logarithms(&self) -> impl Iterator<Item = (Var, Var)> {
+        let added = &self.vars[self.numbers.len()..];
+        added.iter().zip(&self.graph.logarithms).map(|(&log, &of)| (log, self.vars[of]))
+    }
+
+    fn held(&self) -> impl Iterator<Item = Var> {
+        self.vars.iter().copied().filter(|var| var.is_relaxation_only())
+    }
+
+    fn number(&mut self, scip: Scip, expr: Expr) -> Option<usize> {
+        let var = expr.variable()?;
+        Some(*self.numbers.entry(var).or_insert_with(|| {
+            self.vars.push(var);
+            self.graph.bounds.push(scip.global_bounds(var).into());
+            self.vars.len() - 1
+        }))
+    }
+
+    fn numbers(&mut self, scip: Scip, exprs: &[Expr]) -> Option<Vec<usize>> {
+        exprs.iter().map(|&expr| self.number(scip, expr)).collect()
+    }
+
+    fn read_node(&mut self, scip: Scip, expr: Expr) -> Option<()> {
+        let result = self.number(scip, expr)?;
+        if expr.bounds_shape_cuts() {
+            self.arguments.push(result);
+        }
+        let term = |coefficient, exponents| Function::Term(Term { coefficient, exponents });
+        let function = match expr.kind() {
+            ExprKind::Var(_) | ExprKind::Value(_) | ExprKind::Other => return None,
+            ExprKind::Sum { constant, coefficients } => {
+                Function::Linear { constant, coefficients: coefficients.to_vec() }
+            }
+            ExprKind::Product { coefficient } => {
+                term(coefficient, expr.children().iter().map(|_| 1.0).collect())
+            }
+            ExprKind::Power { exponent } => term(1.0, [exponent].into_iter().collect()),
+            ExprKind::Exp => Function::Exp,
+            ExprKind::Log => Function::Log,
+            ExprKind::Entropy => Function::Entropy,
+        };
+        let is_term = matches!(function, Function::Term(_));
+        let arguments = self.numbers(scip, expr.children()).filter(|found| !found.is_empty());
+        if let Some(arguments) = arguments.clone() {
+            self.graph.operations.push(Operation { result, arguments, function });
+        }
+        for &child in expr.children() {
+            if let ExprKind::Sum { .. } = child.kind() {
+                let sum = self.read_sum(scip, child);
+                self.graph.sums.extend(sum.map(|summands| Sum { summands, sides: None }));
+            }
+        }
+        let monomial =
+            is_term.then(|| self.read_monomial(scip, expr))?.filter(|m| !m.powers.is_empty())?;
+        let (bases, term) = (monomial.variables().collect::<Vec<_>>(), monomial.to_term());
+        self.has_signomial_term |= is_signomial(&term);
+        if arguments.as_ref() != Some(&bases) {
+            self.graph.operations.push(Operation {
+                result,
+                arguments: bases,
+                function: Function::Term(term),
+            });
+        }
+        self.graph.monomials.push((result, monomial));
+        Some(())
+    }
+
+    fn read_monomial(&mut self, scip: Scip, expr: Expr) -> Option<Monomial> {
+        let Factors { term, bases } = Factors::of(scip, expr);
+        let powers = self.numbers(scip, &bases)?.into_iter().zip(term.exponents).collect();
+        Some(Monomial { coefficient: term.coefficient, powers })
+    }
+
+    fn read_sum(&mut self, scip: Scip, expr: Expr) -> Option<Vec<Summand>> {
+        let (constant, children) = summands(expr);
+        let constant =
+            Summand { weight: constant, variable: None, monomial: Monomial::constant(1.0) };
+        let read = |(weight, child)| {
+            Some(Summand {
+                weight,
+                variable: self.number(scip, child),
+                monomial: self.read_monomial(scip, child)?,
+            })
+        };
+        children
+            .into_iter()
+            .map(read)
+            .chain((constant.weight != 0.0).then_some(Some(constant)))
+            .collect()
+    }
+}

@@ -1,0 +1,65 @@
+//! The list of techniques. Each gets a switch, a row in the statistics and a key among the cuts.
+
+use super::Setting::{self, Auto, Ic, Oc, Oic};
+use crate::cuts::{GraphFamily, TermFamily, hull, log_lift, outer, polynomial, posynomial, power};
+use crate::signomial::Term;
+
+pub struct Technique {
+    pub key: &'static str,
+    pub method: Method,
+    /// The settings that switch it on.
+    pub settings: &'static [Setting],
+    pub help: &'static str,
+}
+
+#[derive(Clone, Copy)]
+pub enum Method {
+    /// Cuts for the terms that the filter accepts. The first family that finds one is the last tried.
+    Terms(fn(&Term) -> bool, TermFamily),
+    Graph(GraphFamily),
+    Intersection,
+    Factored,
+    Denominators,
+    Tightening,
+    Branching,
+}
+
+#[rustfmt::skip]
+pub const TECHNIQUES: &[Technique] = &[
+    new("hull", Method::Terms(Term::is_proper, hull::cut), &[Auto], "add cuts from the convex hull of a signomial term"),
+    new("multilinear", Method::Terms(is_long_product, hull::cut), &[Auto], "add hull cuts for products of three or more variables"),
+    new("oc", Method::Terms(Term::is_proper, outer::cut), &[Oc, Oic, Auto], "add outer-approximation cuts"),
+    new("ic", Method::Intersection, &[Ic, Oic], "add intersection cuts"),
+    new("polynomial", Method::Graph(polynomial::blocks), &[Auto], "add cuts for groups of monomials in up to four variables"),
+    new("loglift", Method::Graph(log_lift::blocks), &[], "aggregate terms through the logarithms of their variables"),
+    new("posynomial", Method::Graph(posynomial::blocks), &[], "add cuts for posynomial constraints in log space"),
+    new("power", Method::Graph(power::blocks), &[], "add cuts from the power transformation of a constraint"),
+    new("factored", Method::Factored, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
+    new("denominators", Method::Denominators, &[Auto], "add signomial constraints again with their denominators cleared"),
+    new("tightening", Method::Tightening, &[Auto], "tighten bounds over the LP at the root and in the tree"),
+    new("branching", Method::Branching, &[Auto], "choose spatial branchings by solving their children"),
+];
+
+const fn new(
+    key: &'static str,
+    method: Method,
+    settings: &'static [Setting],
+    help: &'static str,
+) -> Technique {
+    Technique { key, method, settings, help }
+}
+
+fn is_long_product(term: &Term) -> bool {
+    term.is_multilinear() && term.arity() >= 3
+}
+
+/// Whether a model with this term has signomial structure. Any other is left wholly to SCIP.
+pub fn is_signomial(term: &Term) -> bool {
+    term.is_proper() || is_long_product(term)
+}
+
+impl Method {
+    pub fn adds_cuts(self) -> bool {
+        matches!(self, Self::Terms(..) | Self::Graph(_) | Self::Intersection)
+    }
+}

@@ -1,0 +1,180 @@
+//! The nonlinear handler: finds signomial terms, and runs the families that cut a single term.
+
+use std::rc::Rc;
+
+use scip_wrapper::plugin::{
+    Effect, Enforcement, Expr, ExprKind, NonlinearHandler, Point, Sides, Var,
+};
+use scip_wrapper::{Result, Scip};
+
+use super::monomials::Factors;
+use super::overrides::EXTERNAL_BRANCHING;
+use super::parameters;
+use super::rows::{Purpose, Snapshot};
+use super::state::{Origin, Plugin};
+use super::statistics::Account;
+use super::techniques::Method;
+use crate::cuts::TermFamily;
+use crate::signomial::{Interval, Side, Small, Term};
+
+#[derive(Clone)]
+pub struct TermHandler(pub Rc<Plugin>);
+
+pub struct Detected {
+    factors: Factors,
+    /// The variables of the term's coordinates, once they exist.
+    vars: Small<Var>,
+}
+
+impl TermHandler {
+    fn families<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = (&'a Account, TermFamily)> {
+        self.0.ledger.accounts.iter().filter_map(move |account| match account.technique.method {
+            Method::Terms(accepts, family) if account.is_on.get() && accepts(term) => {
+                Some((account, family))
+            }
+            _ => None,
+        })
+    }
+
+    fn is_wanted(&self, term: &Term) -> bool {
+        let is_intersection =
+            |a: &Account| a.is_on.get() && matches!(a.technique.method, Method::Intersection);
+        let is_served = self.families(term).next().is_some()
+            || (term.is_proper() && self.0.ledger.accounts.iter().any(is_intersection));
+        is_served && term.arity() <= self.0.limits.get().max_factors as usize
+    }
+
+    /// Adds the first family's cut that removes a point, by at least `depth` along t.
+    fn cut(
+        &self,
+        detected: &Detected,
+        side: Side,
+        at: &Snapshot,
+        point: Option<Point>,
+        depth: f64,
+    ) -> Result<Effect> {
+        let term = &detected.factors.term;
+        for (account, family) in self.families(term) {
+            let effect = account.call(|| {
+                let Some(cut) = family(term, side, at.sample()) else {
+                    return Ok(Effect::DidNotFind);
+                };
+                let violation = depth * cut.coefficients[term.arity()].abs();
+                let purpose = match point {
+                    None => Purpose::InitialLp,
+                    Some(_) if cut.violation(&at.point) <= violation => {
+                        return Ok(Effect::DidNotFind);
+                    }
+                    Some(point) => Purpose::Separate { point, violation },
+                };
+                self.0.add_cut(account, &detected.vars, &cut, purpose)
+            })?;
+            if effect > Effect::DidNotFind {
+                return Ok(effect);
+            }
+        }
+        Ok(Effect::DidNotFind)
+    }
+}
+
+impl NonlinearHandler for TermHandler {
+    type Data = Detected;
+
+    fn copy_into(&self, target: Scip) -> Result<()> {
+        let origin =
+            Origin::Copy { inherits_branching: self.0.overrides.has_changed(EXTERNAL_BRANCHING) };
+        super::include_parts(target, origin, self.0.ledger.concurrent.clone())?;
+        parameters::copy_switches(self.0.scip, target)
+    }
+
+    fn begin_solve(&self, _: Scip) -> Result<()> {
+        self.0.begin_solve()
+    }
+
+    fn end_solve(&self, scip: Scip) -> Result<()> {
+        self.0.overrides.restore(scip)
+    }
+
+    fn detect(&self, scip: Scip, expr: Expr) -> Result<Option<Detected>> {
+        let is_candidate = matches!(expr.kind(), ExprKind::Product { .. } | ExprKind::Power { .. });
+        if !is_candidate || !scip.is_past_presolving() || expr.children().len() > 64 {
+            return Ok(None);
+        }
+        self.0.ledger.setup.call(|| {
+            let factors = Factors::of(scip, expr);
+            if !self.is_wanted(&factors.term) {
+                return Ok(None);
+            }
+            factors.bases.iter().try_for_each(|&base| scip.require_variable(base))?;
+            Ok(Some(Detected { factors, vars: Small::new() }))
+        })
+    }
+
+    fn evaluate(&self, scip: Scip, detected: &Detected, point: Point) -> Option<f64> {
+        let value = |base: &Expr| Some(scip.value(point, base.variable()?));
+        let values: Option<Small<f64>> = match detected.vars.is_empty() {
+            true => detected.factors.bases.iter().map(value).collect(),
+            false => Some(detected.vars.iter().map(|&var| scip.value(point, var)).collect()),
+        };
+        Some(detected.factors.term.value(&values?)).filter(|value| value.is_finite())
+    }
+
+    fn begin_separation(
+        &self,
+        scip: Scip,
+        expr: Expr,
+        detected: &mut Detected,
+        sides: Sides,
+    ) -> Result<Effect> {
+        let vars = detected.factors.bases.iter().chain([&expr]).map(|expr| expr.variable());
+        let Some(vars) = vars.collect() else { return Ok(Effect::DidNotRun) };
+        detected.vars = vars;
+        self.0.count_term();
+        self.0.with_audit(|audit| match audit.knows(detected.vars[detected.vars.len() - 1]) {
+            true => Ok(()),
+            false => audit.learn_auxiliaries(scip, std::iter::empty()),
+        })?;
+        let mut effect = Effect::DidNotFind;
+        for (side, is_needed) in [(Side::Below, sides.below), (Side::Above, sides.above)] {
+            if is_needed && self.0.limits.get().initial_cuts && effect != Effect::Cutoff {
+                let at = middle_of(&detected.factors.term, side, self.0.local_box(&detected.vars));
+                effect = effect.max(self.cut(detected, side, &at, None, 0.0)?);
+            }
+        }
+        Ok(effect)
+    }
+
+    fn separate(&self, _: Scip, detected: &Detected, request: Enforcement) -> Result<Effect> {
+        if detected.vars.is_empty() {
+            return Ok(Effect::DidNotRun);
+        }
+        let (term, at) = (&detected.factors.term, self.0.snapshot(&detected.vars, request.point));
+        let side = if request.from_above { Side::Above } else { Side::Below };
+        let violation = (term.value(&at.point) - at.point[term.arity()]).abs();
+        let share = if request.allow_weak_cuts {
+            crate::tune("weak", 0.0)
+        } else {
+            self.0.limits.get().min_depth
+        };
+        let depth = if violation.is_finite() { share * violation } else { 0.0 };
+        let effect = self.cut(detected, side, &at, Some(request.point), depth)?;
+        if crate::tune("both", 0.0) > 0.0 && !request.is_last_resort && effect == Effect::Separated
+        {
+            return Ok(Effect::DidNotFind);
+        }
+        Ok(effect)
+    }
+}
+
+/// The middle of the box, with t well on the wrong side.
+fn middle_of(term: &Term, side: Side, bounds: Small<Interval>) -> Snapshot {
+    let inner = |b: &Interval| match b.is_finite() {
+        true => b.middle(),
+        false => b.intersect(Interval::new(b.lower + 1.0, b.upper - 1.0)).clamp(0.0),
+    };
+    let mut point: Small<f64> = bounds.iter().map(inner).collect();
+    let value = term.value(&point);
+    point[term.arity()] =
+        bounds[term.arity()].clamp(value - side.sign() * 10.0 * (value.abs() + 1.0));
+    Snapshot { bounds, point }
+}

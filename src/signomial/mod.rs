@@ -1,0 +1,16 @@
+//! Signomial terms, sums of them, and the graph that they come from. Nothing here knows of SCIP.
+
+mod dcc;
+mod graph;
+mod interval;
+mod sum;
+mod term;
+
+pub use dcc::{Dcc, Power, Shape, power_product};
+pub use graph::{Function, Graph, Operation, Sum, Summand};
+pub use interval::Interval;
+pub use sum::{Monomial, Signomial};
+pub use term::{Side, Term, is_integer, power};
+
+/// A vector that needs no allocation for a term of up to eleven factors.
+pub type Small<T> = smallvec::SmallVec<[T; 12]>;
