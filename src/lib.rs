@@ -4,6 +4,9 @@
 mod bench;
 pub use bench::bench_main;
 
+#[allow(unsafe_code)]
+mod c_api;
+
 mod cuts;
 
 mod input;
@@ -13,9 +16,15 @@ mod lookahead;
 mod output;
 
 mod plugin;
+pub use plugin::{Setting, Statistics};
 
 mod runner;
 pub use runner::run_main;
+
+#[cfg(feature = "russcip")]
+mod russcip_model;
+#[cfg(feature = "russcip")]
+pub use russcip_model::{Error, EspcutsExt};
 
 mod signomial;
 

@@ -25,6 +25,12 @@ macro_rules! scip_functions {
                 // SAFETY: the listed signatures are those of SCIP 10.
                 Ok(Self { $($name: unsafe { symbol(library, stringify!($name)) }?,)* })
             }
+
+            /// The compiler checks each signature against the one from SCIP's headers.
+            #[cfg(feature = "scip-sys")]
+            fn linked() -> Self {
+                Self { $($name: scip_sys::$name,)* }
+            }
         }
     };
 }
@@ -50,19 +56,39 @@ pub unsafe fn bind(library: Library) -> Result<()> {
         // SAFETY: the version functions have this signature in every SCIP.
         unsafe { symbol::<unsafe extern "C" fn() -> c_int>(&library, name).map(|get| get()) }
     };
-    let major = version("SCIPmajorVersion")?;
-    if major != SUPPORTED_MAJOR_VERSION {
-        let (minor, patch) = (version("SCIPminorVersion")?, version("SCIPtechVersion")?);
-        return Err(Error::UnsupportedVersion(format!("{major}.{minor}.{patch}")));
-    }
+    check_version(
+        version("SCIPmajorVersion")?,
+        version("SCIPminorVersion")?,
+        version("SCIPtechVersion")?,
+    )?;
     // SAFETY: the version is checked, and the library is never unloaded once its table is kept.
-    let loaded = unsafe { Api::load(&library) }?;
-    let identity = loaded.SCIPgetStage as usize;
-    if API.get_or_init(|| loaded).SCIPgetStage as usize != identity {
-        return Err(Error::OtherLibrary);
+    if keep(unsafe { Api::load(&library) }?)? {
+        std::mem::forget(library);
     }
-    std::mem::forget(library);
     Ok(())
+}
+
+/// Binds this process to the SCIP that `scip-sys` links.
+#[cfg(feature = "scip-sys")]
+pub fn bind_linked() -> Result<()> {
+    use scip_sys::{SCIPmajorVersion, SCIPminorVersion, SCIPtechVersion};
+    // SAFETY: the version functions have no preconditions.
+    unsafe { check_version(SCIPmajorVersion(), SCIPminorVersion(), SCIPtechVersion()) }?;
+    keep(Api::linked()).map(drop)
+}
+
+fn check_version(major: c_int, minor: c_int, patch: c_int) -> Result<()> {
+    match major {
+        SUPPORTED_MAJOR_VERSION => Ok(()),
+        _ => Err(Error::UnsupportedVersion(format!("{major}.{minor}.{patch}"))),
+    }
+}
+
+/// Makes `table` the process's own, and tells whether it is the first.
+fn keep(table: Api) -> Result<bool> {
+    let identity = table.SCIPgetStage as usize;
+    let is_first = API.set(table).is_ok();
+    if api().SCIPgetStage as usize == identity { Ok(is_first) } else { Err(Error::OtherLibrary) }
 }
 
 pub fn is_bound() -> bool {

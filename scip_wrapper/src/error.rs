@@ -16,6 +16,8 @@ pub enum Error {
     #[error("espcuts is already bound to another SCIP library in this process")]
     OtherLibrary,
     #[error("{0}")]
+    NoHost(String),
+    #[error("{0}")]
     InvalidCall(String),
 }
 

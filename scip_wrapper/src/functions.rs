@@ -40,6 +40,9 @@ scip_functions! {
     fn SCIPsetMessagehdlrLogfile(*mut SCIP, *const c_char);
     fn SCIPmessageSetErrorPrinting(ErrorPrinter, *mut c_void);
 
+    // Hosts
+    fn SCIPmessagePrintError(*const c_char; ...);
+
     // Parameters
     fn SCIPaddBoolParam(*mut SCIP, *const c_char, *const c_char, *mut c_uint, c_uint, c_uint, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;
     fn SCIPaddIntParam(*mut SCIP, *const c_char, *const c_char, *mut c_int, c_uint, c_int, c_int, c_int, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;

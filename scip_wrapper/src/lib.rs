@@ -3,12 +3,15 @@
 mod api;
 mod discovery;
 mod error;
+pub mod host;
 mod params;
 pub mod plugin;
 mod scip;
 mod solver;
 pub mod sys;
 
+#[cfg(feature = "scip-sys")]
+pub use api::bind_linked;
 pub use api::{bind, is_bound};
 pub use discovery::{DiscoveryError, PINNED_SCIP_VERSION, Search};
 pub use error::{Error, Result};

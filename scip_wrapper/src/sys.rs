@@ -5,6 +5,10 @@ use std::ffi::{c_int, c_uint};
 
 macro_rules! opaque_types {
     ($($name:ident)*) => {$(
+        #[cfg(feature = "scip-sys")]
+        pub use scip_sys::$name;
+
+        #[cfg(not(feature = "scip-sys"))]
         #[repr(C)]
         pub struct $name {
             _private: [u8; 0],
@@ -29,6 +33,7 @@ pub type SCIP_STAGE = c_uint;
 
 pub const OKAY: SCIP_RETCODE = 1;
 pub const ERROR: SCIP_RETCODE = 0;
+pub const INVALIDCALL: SCIP_RETCODE = -8;
 pub const PARAMETERWRONGVAL: SCIP_RETCODE = -14;
 
 pub type SCIP_PARAMTYPE = c_uint;
@@ -47,6 +52,10 @@ opaque_types! {
     SCIP_TABLE SCIP_TABLEDATA
 }
 
+#[cfg(feature = "scip-sys")]
+pub use scip_sys::SCIP_INTERVAL;
+
+#[cfg(not(feature = "scip-sys"))]
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SCIP_INTERVAL {

@@ -1,0 +1,6 @@
+"""The cffi bindings of `include/espcuts.h`, which maturin generates."""
+
+from typing import Any
+
+ffi: Any
+lib: Any

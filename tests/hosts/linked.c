@@ -1,0 +1,64 @@
+/* A host that links SCIP. Usage: linked SETTING (MODEL OPTIMUM)...
+ * It makes each wrong call, then solves every model twice in one instance. */
+#include <espcuts.h>
+#include <math.h>
+#include <scip/scip.h>
+#include <string.h>
+
+#include "expect.h"
+
+#define OK(call) EXPECT((call) == SCIP_OKAY)
+#define GAP 1e-4
+
+static int refuses(SCIP* scip, const char* setting, SCIP_RETCODE code, const char* cause) {
+   return SCIPincludeEspcuts(scip, setting) == code && strstr(espcuts_last_error(), cause);
+}
+
+static long long solve(SCIP* scip, double optimum) {
+   OK(SCIPsolve(scip));
+   OK(SCIPprintStatistics(scip, NULL));
+   EXPECT(fabs(SCIPgetPrimalbound(scip) - optimum) <= 2 * GAP * fabs(optimum));
+   EXPECT(fabs(SCIPgetDualbound(scip) - optimum) <= 2 * GAP * fabs(optimum));
+
+   long long cuts = 0;
+   for (int index = 0; espcuts_family(scip, index); ++index)
+      cuts += espcuts_cuts(scip, espcuts_family(scip, index));
+   EXPECT(cuts == espcuts_cuts(scip, NULL));
+   return cuts;
+}
+
+int main(int argc, char** argv) {
+   EXPECT(argc >= 4);
+   const char* setting = argv[1];
+   SCIP* scip;
+   OK(SCIPcreate(&scip));
+   SCIPsetMessagehdlrQuiet(scip, 1);
+
+   EXPECT(refuses(NULL, setting, SCIP_INVALIDCALL, "null"));
+   EXPECT(refuses(scip, setting, SCIP_INVALIDCALL, "default plugins"));
+   OK(SCIPincludeDefaultPlugins(scip));
+   OK(SCIPsetRealParam(scip, "limits/gap", GAP));
+   EXPECT(refuses(scip, "%s%n", SCIP_PARAMETERWRONGVAL, "unknown setting"));
+   OK(SCIPreadProb(scip, argv[2], NULL));
+   OK(SCIPsolve(scip));
+   EXPECT(refuses(scip, setting, SCIP_INVALIDCALL, "before solving"));
+   EXPECT(espcuts_terms(scip) == -1 && espcuts_cuts(scip, NULL) == -1);
+   OK(SCIPfreeTransform(scip));
+   OK(SCIPincludeEspcuts(scip, setting));
+   EXPECT(refuses(scip, NULL, SCIP_INVALIDCALL, "already"));
+   EXPECT(espcuts_cuts(scip, "oc") == 0 && espcuts_cuts(scip, "none") == -1);
+   EXPECT(!espcuts_family(scip, -1));
+
+   long long first = 0, second = 0;
+   for (int i = 2; i + 1 < argc; i += 2) {
+      printf("%s %s\n", setting, argv[i]);
+      fflush(stdout);
+      OK(SCIPreadProb(scip, argv[i], NULL));
+      first += solve(scip, atof(argv[i + 1]));
+      OK(SCIPfreeTransform(scip));
+      second += solve(scip, atof(argv[i + 1]));
+   }
+   EXPECT(first > 0 && second > 0 && espcuts_plugin_time(scip) > 0);
+   OK(SCIPfree(&scip));
+   return 0;
+}
