@@ -93,7 +93,9 @@ pub unsafe extern "C" fn SCIPincludeEspcuts(scip: *mut c_void, setting: *const c
     // SAFETY: the contract is the same.
     let code = unsafe { espcuts_include(scip, setting, std::ptr::null()) };
     if code != sys::OKAY {
-        shielded(|| LAST_ERROR.with_borrow(|error| host::print_error(&error.to_string_lossy())));
+        let print =
+            |error: &CString| host::print_error("SCIPincludeEspcuts", &error.to_string_lossy());
+        shielded(|| LAST_ERROR.with_borrow(print));
     }
     code
 }

@@ -43,8 +43,8 @@ fn scip_address(library: &Library) -> Option<*const c_void> {
 }
 
 /// Prints a line where the host has SCIP print its errors, or to standard error without a SCIP.
-pub fn print_error(message: &str) {
-    let line = format!("espcuts: {message}\n");
+pub fn print_error(function: &str, message: &str) {
+    let line = format!("{function}: {message}\n");
     match CString::new(line.as_str()) {
         // SAFETY: the format takes one string.
         Ok(line) if crate::is_bound() => unsafe {
