@@ -12,6 +12,10 @@ scip_functions! {
     fn SCIPsolve(*mut SCIP) -> SCIP_RETCODE;
     fn SCIPsolveConcurrent(*mut SCIP) -> SCIP_RETCODE;
     fn SCIPinterruptSolve(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPincludeEventhdlrBasic(*mut SCIP, *mut *mut SCIP_EVENTHDLR, *const c_char, *const c_char, EventExec, *mut SCIP_EVENTHDLRDATA) -> SCIP_RETCODE;
+    fn SCIPsetEventhdlrCopy(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
+    fn SCIPsetEventhdlrInit(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
+    fn SCIPcatchEvent(*mut SCIP, u64, *mut SCIP_EVENTHDLR, *mut SCIP_EVENTDATA, *mut c_int) -> SCIP_RETCODE;
     fn SCIPgetSyncstore(*mut SCIP) -> *mut SCIP_SYNCSTORE;
     fn SCIPstartInteraction(*mut SCIP) -> SCIP_RETCODE;
     fn SCIPgetStatus(*mut SCIP) -> SCIP_STATUS;

@@ -21,10 +21,20 @@ opaque_types! {
     SCIP_NLHDLREXPRDATA SCIP_PARAM SCIP_PARAMDATA SCIP_ROW SCIP_ROWPREP SCIP_SOL SCIP_VAR
 }
 
-opaque_types! { FILE SCIP_SYNCSTORE }
+opaque_types! { FILE SCIP_EVENT SCIP_EVENTDATA SCIP_EVENTHDLR SCIP_EVENTHDLRDATA SCIP_SYNCSTORE }
 
 pub type SCIP_OBJSENSE = c_int;
 pub type SCIP_STATUS = c_uint;
+pub type EventhdlrHook =
+    Option<unsafe extern "C" fn(*mut SCIP, *mut SCIP_EVENTHDLR) -> SCIP_RETCODE>;
+pub type EventExec = Option<
+    unsafe extern "C" fn(
+        *mut SCIP,
+        *mut SCIP_EVENTHDLR,
+        *mut SCIP_EVENT,
+        *mut SCIP_EVENTDATA,
+    ) -> SCIP_RETCODE,
+>;
 pub type ErrorPrinter =
     Option<unsafe extern "C" fn(*mut std::ffi::c_void, *mut FILE, *const std::ffi::c_char)>;
 

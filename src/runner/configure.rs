@@ -88,6 +88,10 @@ impl Parameters {
                 note(format_args!("warning: {origin}: ignoring the unknown parameter {name}"));
                 continue;
             }
+            if name == SETTING_PARAMETER {
+                let known = value.parse::<plugin::Setting>();
+                known.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
+            }
             let result = scip.set_param(name, value);
             result.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
         }

@@ -97,7 +97,7 @@ impl<'a> Job<'a> {
             let cause = error.unwrap_or("no cause given".into());
             return Err(RunError::Failure(format!("SCIP could not start the solve: {cause}")));
         };
-        // SCIP does not know why it was stopped, and concurrent copies not even that they were.
+        // SCIP does not know why it was stopped.
         let system_limit_mb = limit_met.into_inner();
         if matches!(outcome.status, Status::Unknown | Status::Interrupted) {
             if signals.received() {
@@ -108,7 +108,7 @@ impl<'a> Job<'a> {
         }
         Ok(Report {
             instance,
-            setting: scip.param(SETTING_PARAMETER).unwrap_or(arguments.setting.to_string()),
+            setting: scip.param(SETTING_PARAMETER)?,
             outcome,
             statistics,
             audit: plugin::audit_report(scip),

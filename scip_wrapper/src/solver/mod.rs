@@ -2,6 +2,7 @@
 
 mod errors;
 mod outcome;
+mod relay;
 mod stop;
 
 use std::ffi::{CString, c_uint};

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::Solver;
+use super::{Solver, relay};
 use crate::api::{call, get};
 use crate::discovery::STOP_ALL;
 use crate::sys::{SCIP, SCIP_STAGE};
@@ -23,9 +23,12 @@ struct Remote(*mut SCIP);
 unsafe impl Send for Remote {}
 
 impl Remote {
-    fn interrupt(&self) {
+    fn interrupt(&self, concurrently: bool) {
+        if concurrently {
+            return relay::request_stop();
+        }
         // SAFETY: the problem, which holds the flags, outlives the watcher. The first flag gives
-        // the status; the second, behind a lock, also stops sub-SCIPs and concurrent copies.
+        // the status; the second, behind a lock, also stops sub-SCIPs.
         unsafe {
             if get!(SCIPgetStage(self.0)) == STAGE_INITSOLVE {
                 return;
@@ -46,6 +49,10 @@ impl Solver {
         concurrently: bool,
         should_stop: impl Fn() -> bool + Send,
     ) -> crate::Result<()> {
+        if concurrently {
+            // SAFETY: SCIP refuses a new handler once the solve has begun.
+            unsafe { relay::install(self.raw()) }?;
+        }
         let remote = Remote(self.raw());
         let (running, finished) = mpsc::channel::<()>();
         thread::scope(|scope| {
@@ -53,7 +60,7 @@ impl Solver {
                 // Repeated, because SCIP clears its flags as each phase begins.
                 while finished.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     if should_stop() {
-                        remote.interrupt();
+                        remote.interrupt(concurrently);
                     }
                 }
             };
