@@ -24,6 +24,8 @@ SCIP_RETCODE SCIPsolve(SCIP* scip);
 SCIP_RETCODE SCIPfreeTransform(SCIP* scip);
 SCIP_RETCODE SCIPprintStatistics(SCIP* scip, FILE* file);
 SCIP_RETCODE SCIPsetRealParam(SCIP* scip, const char* name, double value);
+SCIP_RETCODE SCIPsetLongintParam(SCIP* scip, const char* name, long long value);
+long long SCIPgetNNodes(SCIP* scip);
 void SCIPsetMessagehdlrQuiet(SCIP* scip, unsigned quiet);
 double SCIPgetPrimalbound(SCIP* scip);
 double SCIPgetDualbound(SCIP* scip);
