@@ -48,6 +48,11 @@ scip_functions! {
     fn SCIPmessagePrintError(*const c_char; ...);
 
     // Parameters
+    fn SCIPresetParam(*mut SCIP, *const c_char) -> SCIP_RETCODE;
+    fn SCIPsetEmphasis(*mut SCIP, c_uint, c_uint) -> SCIP_RETCODE;
+    fn SCIPsetHeuristics(*mut SCIP, c_uint, c_uint) -> SCIP_RETCODE;
+    fn SCIPsetPresolving(*mut SCIP, c_uint, c_uint) -> SCIP_RETCODE;
+    fn SCIPsetSeparating(*mut SCIP, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPaddBoolParam(*mut SCIP, *const c_char, *const c_char, *mut c_uint, c_uint, c_uint, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;
     fn SCIPaddIntParam(*mut SCIP, *const c_char, *const c_char, *mut c_int, c_uint, c_int, c_int, c_int, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;
     fn SCIPaddRealParam(*mut SCIP, *const c_char, *const c_char, *mut f64, c_uint, f64, f64, f64, ParamChanged, *mut SCIP_PARAMDATA) -> SCIP_RETCODE;
@@ -219,5 +224,5 @@ scip_functions! {
     fn SCIPgetBranchingPoint(*mut SCIP, *mut SCIP_VAR, f64) -> f64;
     fn SCIPbranchVarVal(*mut SCIP, *mut SCIP_VAR, f64, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE) -> SCIP_RETCODE;
     fn SCIPupdateNodeLowerbound(*mut SCIP, *mut SCIP_NODE, f64) -> SCIP_RETCODE;
-    fn SCIPupdateLocalLowerbound(*mut SCIP, f64) -> SCIP_RETCODE;
+    
 }

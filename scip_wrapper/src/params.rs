@@ -85,6 +85,13 @@ impl Scip {
         unsafe { call!(SCIPfixParam(self.as_ptr(), c_string(name)?.as_ptr())) }
     }
 
+    /// Gives a parameter its default value, unless it is fixed.
+    pub fn reset_param(self, name: &str) -> Result<()> {
+        self.find_param(name)?;
+        // SAFETY: the name is a C string.
+        unsafe { call!(SCIPresetParam(self.as_ptr(), c_string(name)?.as_ptr())) }
+    }
+
     /// Sets a parameter of any type from its text. The checks come first, so SCIP prints nothing.
     pub fn set_param(self, name: &str, text: &str) -> Result<()> {
         let (scip, param) = (self.as_ptr(), self.find_param(name)?);
@@ -133,6 +140,45 @@ impl Scip {
             }
             other => other,
         })
+    }
+
+    /// Applies what follows `emphasis:` in a settings file, such as `numerics` or `heuristics off`.
+    pub fn set_emphasis(self, text: &str) -> Result<()> {
+        // The position of a word is its value in SCIP's enum.
+        const LEVELS: [&str; 4] = ["default", "aggressive", "fast", "off"];
+        const EMPHASES: [&str; 12] = [
+            "default",
+            "cpsolver",
+            "easycip",
+            "feasibility",
+            "hardlp",
+            "optimality",
+            "counter",
+            "phasefeas",
+            "phaseimprove",
+            "phaseproof",
+            "numerics",
+            "benchmark",
+        ];
+        let unknown = || Error::InvalidCall(format!("unknown emphasis {text:?}"));
+        let code = |words: &[&str], word: &str| {
+            words
+                .iter()
+                .position(|known| *known == word)
+                .map(|code| code as u32)
+                .ok_or_else(unknown)
+        };
+        let (scip, lowercase) = (self.as_ptr(), text.to_ascii_lowercase());
+        // SAFETY: each code is a value of the function's enum.
+        unsafe {
+            match lowercase.split_whitespace().collect::<Vec<_>>()[..] {
+                [emphasis] => call!(SCIPsetEmphasis(scip, code(&EMPHASES, emphasis)?, 1)),
+                ["heuristics", level] => call!(SCIPsetHeuristics(scip, code(&LEVELS, level)?, 1)),
+                ["presolving", level] => call!(SCIPsetPresolving(scip, code(&LEVELS, level)?, 1)),
+                ["separating", level] => call!(SCIPsetSeparating(scip, code(&LEVELS, level)?, 1)),
+                _ => Err(unknown()),
+            }
+        }
     }
 
     /// Adds a parameter whose value SCIP keeps.

@@ -6,9 +6,11 @@
 use crate::signomial::{Interval, Monomial, Signomial, is_integer};
 
 /// Multiplies `body ≤ 0`, or `body = 0`, by those of its denominators that make it no more complex.
-/// `None` if there is none. `bounds` holds each variable's bounds.
+/// `None` unless that halves its complexity or removes a denominator that can be nearly zero: a
+/// smaller gain does not pay for a second constraint.
+/// `bounds` holds each variable's bounds.
 pub fn clear(body: &Signomial, is_equation: bool, bounds: &[Interval]) -> Option<Signomial> {
-    let mut cleared = body.clone();
+    let (mut cleared, mut removes_pole) = (body.clone(), false);
     // Trying a denominator costs a pass over the body.
     for (variable, lowest) in body.denominators().into_iter().take(32) {
         let sign = match bounds[variable] {
@@ -21,9 +23,21 @@ pub fn clear(body: &Signomial, is_equation: bool, bounds: &[Interval]) -> Option
         trial.multiply(variable, -lowest);
         if complexity(&trial) <= complexity(&cleared) {
             cleared = trial;
+            removes_pole |=
+                bounds[variable].clamp(0.0).abs() <= 1e-6 * bounds[variable].magnitude().min(1e4);
         }
     }
-    (cleared != *body).then_some(cleared)
+    let is_halved = cleared != *body && 2 * complexity(&cleared) <= complexity(body);
+    (is_halved || removes_pole).then_some(cleared)
+}
+
+/// False if a product of powers has a bound so large that an LP with it would be unreliable.
+pub fn is_well_scaled(body: &Signomial, bounds: &[Interval]) -> bool {
+    body.monomials.iter().all(|monomial| {
+        let powers = monomial.powers.iter().map(|&(j, exponent)| bounds[j].power(exponent));
+        let size = powers.fold(Interval::point(1.0), Interval::times).magnitude();
+        size <= 1e9 || size.is_infinite()
+    })
 }
 
 /// Grows with the number of nonlinear operations that a solver has to relax.

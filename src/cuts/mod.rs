@@ -9,6 +9,8 @@ pub mod outer;
 pub mod polynomial;
 pub mod posynomial;
 pub mod power;
+#[cfg(test)]
+pub mod testing;
 
 use smallvec::smallvec;
 
@@ -65,6 +67,10 @@ impl Cut {
 
     pub fn violation(&self, point: &[f64]) -> f64 {
         self.coefficients.iter().zip(point).map(|(a, x)| a * x).sum::<f64>() - self.rhs
+    }
+
+    pub fn norm(&self) -> f64 {
+        self.coefficients.iter().map(|a| a * a).sum::<f64>().sqrt()
     }
 
     /// `None` if a number has overflowed.

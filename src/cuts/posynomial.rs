@@ -5,14 +5,26 @@
 //! because the weighted geometric mean of the numbers cᵢ·exp(aᵢ·z)/θᵢ is at most their weighted
 //! arithmetic mean. It is tight where the weights are the monomials' shares of the sum.
 
+use rustc_hash::FxHashSet;
+
 use super::log_lift::Lift;
 use super::{Block, Cut, Sample};
 use crate::signomial::{Graph, Monomial, Signomial};
 
 pub fn blocks(graph: &mut Graph) -> Vec<Block> {
-    let rows = graph.inequalities().into_iter();
-    let rows = rows.filter(|row| row.monomials.iter().all(|monomial| graph.is_positive(monomial)));
-    let rows: Vec<Signomial> = rows.filter_map(at_most_one).collect();
+    let all = graph.inequalities();
+    let count = all.len();
+    // A factor that stands for a sum or another function hides what is not convex.
+    let derived: FxHashSet<usize> =
+        graph.operations.iter().map(|operation| operation.result).collect();
+    let is_plain =
+        |m: &Monomial| graph.is_positive(m) && !m.variables().any(|j| derived.contains(&j));
+    let positive = all.into_iter().filter(|row| row.monomials.iter().all(is_plain));
+    let rows: Vec<Signomial> = positive.filter_map(at_most_one).collect();
+    // A few such rows in another kind of model only burden the LP.
+    if 3 * rows.len() < 2 * count {
+        return Vec::new();
+    }
     let mut lift = Lift::new(graph);
     for mut row in rows {
         let variables = row.renumber().into_iter().map(|x| lift.logarithm(x)).collect();
@@ -21,9 +33,8 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
     lift.blocks
 }
 
-/// Rewrites `row ≤ 0` as `posynomial ≤ 1`, if it has that form and a product in it.
+/// Rewrites `row ≤ 0` as `posynomial ≤ 1`, if it has that form.
 fn at_most_one(row: Signomial) -> Option<Signomial> {
-    let has_product = row.monomials.iter().any(|monomial| monomial.powers.len() > 1);
     let (monomials, negative): (Vec<_>, Vec<_>) =
         row.monomials.into_iter().partition(|m| m.coefficient > 0.0);
     let [divisor] = &negative[..] else { return None };
@@ -32,7 +43,7 @@ fn at_most_one(row: Signomial) -> Option<Signomial> {
         .powers
         .iter()
         .for_each(|&(variable, exponent)| posynomial.multiply(variable, -exponent));
-    (has_product && !posynomial.monomials.is_empty()).then_some(posynomial)
+    (!posynomial.monomials.is_empty()).then_some(posynomial)
 }
 
 fn cut(posynomial: &Signomial, sample: Sample) -> Option<Cut> {

@@ -6,6 +6,9 @@
 use super::{Infeasible, Relaxation};
 use crate::signomial::Interval;
 
+/// Lets one child's gain count when the other has none.
+const GAIN_FLOOR: f64 = 0.01;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Candidate {
     pub variable: usize,
@@ -19,20 +22,19 @@ pub struct Choice {
     pub candidate: usize,
     /// A lower bound on the objective in each child; infinite if it has no solution.
     pub bounds: [f64; 2],
-    /// Whether some child's bound is above the node's, so that the choice means something.
-    pub is_informed: bool,
+    /// The children's mean share of the gap to the cutoff that their bounds close.
+    pub gain: f64,
 }
 
-/// Tries the candidates in order while the simplex is within `work_limit`. `cutoff` is the objective
+/// Tries the candidates in order until the simplex is exhausted. `cutoff` is the objective
 /// value at which a child is pruned.
 pub fn choose(
     relaxation: &mut Relaxation,
     candidates: &[Candidate],
     cutoff: f64,
-    work_limit: u64,
 ) -> Result<Option<Choice>, Infeasible> {
     relaxation.renew()?;
-    let base = relaxation.objective_bound(2)?;
+    let base = relaxation.objective_bound()?;
     if !base.is_finite() {
         return Ok(None);
     }
@@ -46,13 +48,13 @@ pub fn choose(
             return Err(Infeasible);
         }
         let gains = bounds.map(|bound| ((bound - base) / scale).min(1.0));
-        let floor = crate::tune("floor", 0.01);
-        let score = (gains[0] + floor) * (gains[1] + floor);
+
+        let score = (gains[0] + GAIN_FLOOR) * (gains[1] + GAIN_FLOOR);
         if best.is_none_or(|(highest, _)| score > highest) {
-            let is_informed = gains[0] + gains[1] > crate::tune("informed", 1e-3);
-            best = Some((score, Choice { candidate: index, bounds, is_informed }));
+            let gain = 0.5 * (gains[0] + gains[1]);
+            best = Some((score, Choice { candidate: index, bounds, gain }));
         }
-        if relaxation.simplex.work >= work_limit {
+        if relaxation.simplex.is_exhausted() {
             break;
         }
     }
@@ -64,7 +66,7 @@ fn probe(parent: &mut Relaxation, variable: usize, domain: Interval) -> f64 {
     let bound = child
         .restrict(variable, domain)
         .and_then(|()| child.renew())
-        .and_then(|()| child.objective_bound(crate::tune("proberounds", 2.0) as usize));
+        .and_then(|()| child.objective_bound());
     parent.simplex.work = child.simplex.work + parent.simplex.size();
     bound.unwrap_or(f64::INFINITY)
 }

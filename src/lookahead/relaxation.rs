@@ -8,6 +8,8 @@ use crate::signomial::{Function, Interval, Operation, Side, Small};
 /// The envelopes of a box are renewed once a side has shrunk to this share of its width.
 const RENEWAL: f64 = 0.95;
 
+const CUT_ROUNDS: usize = 2;
+
 /// It is proved that no solution is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible;
@@ -128,14 +130,14 @@ impl<'a> Relaxation<'a> {
         Ok(!rows.is_empty())
     }
 
-    /// A proven lower bound on the objective, after up to `rounds` rounds of cuts.
-    pub fn objective_bound(&mut self, rounds: usize) -> Result<f64, Infeasible> {
+    /// A proven lower bound on the objective, after a few rounds of cuts.
+    pub fn objective_bound(&mut self) -> Result<f64, Infeasible> {
         let Some(objective) = self.objective else { return Ok(f64::NEG_INFINITY) };
         let mut best = f64::NEG_INFINITY;
-        for round in 0..=rounds {
+        for round in 0..=CUT_ROUNDS {
             let bound = self.simplex.minimize(objective, 1.0, f64::NEG_INFINITY);
             best = best.max(bound.unwrap_or(best));
-            if round == rounds || !self.separate()? {
+            if round == CUT_ROUNDS || !self.separate()? {
                 break;
             }
         }

@@ -32,6 +32,16 @@ struct Form {
     entries: (u32, u32),
 }
 
+/// A row as the ratio test reads it. Most rows fit in `head`, which spares that loop a branch.
+#[derive(Clone, Copy)]
+struct LiveRow {
+    form: usize,
+    head: [(u32, f64); 3],
+    tail: (u32, u32),
+    /// Along the latest direction.
+    rate: f64,
+}
+
 #[derive(Clone)]
 pub struct Simplex {
     /// For each variable outside: its form, or its fixed value.
@@ -40,15 +50,19 @@ pub struct Simplex {
     /// The variables come first.
     forms: Vec<Form>,
     entries: Vec<(u32, f64)>,
-    /// The rows that are not retired, and their rates along the latest direction.
-    rows: Vec<(usize, f64)>,
+    /// The rows that are not retired.
+    rows: Vec<LiveRow>,
     active: Vec<usize>,
     directions: Vec<f64>,
+    /// The squared length of each direction.
+    lengths: Vec<f64>,
     /// For each variable, the values that it took since `forget_visits`.
     visited: Vec<Interval>,
     scratch: Vec<f64>,
     /// Roughly the number of multiplications so far.
     pub work: u64,
+    /// Past this much work the point stays where it is, and bounds are proved from there.
+    pub work_limit: u64,
 }
 
 /// How a descent ended.
@@ -95,10 +109,16 @@ impl Simplex {
             rows: Vec::new(),
             active: (0..dimension).collect(),
             directions,
+            lengths: vec![1.0; dimension],
             visited: vec![Interval::point(0.0); dimension],
             scratch: vec![0.0; dimension],
             work: (dimension * dimension / 4) as u64,
+            work_limit: u64::MAX,
         }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.work >= self.work_limit
     }
 
     /// The work of cloning.
@@ -164,7 +184,10 @@ impl Simplex {
         let sides = exact.widen(ROUNDING, (tolerance + ROUNDING * size) / unit);
         let (value, entries) = (value / unit, (start as u32, self.entries.len() as u32));
         let limits = Interval::new(exact.lower.min(value), exact.upper.max(value));
-        self.rows.push((self.forms.len(), 0.0));
+        let head =
+            std::array::from_fn(|i| self.entries.get(start + i).copied().unwrap_or((0, 0.0)));
+        let tail = (entries.1.min(entries.0 + 3), entries.1);
+        self.rows.push(LiveRow { form: self.forms.len(), head, tail, rate: 0.0 });
         self.forms.push(Form { offset, unit, value, sides, limits, position: None, entries });
         Some(FormId(self.forms.len() - 1))
     }
@@ -172,7 +195,7 @@ impl Simplex {
     /// Drops those of `rows` that are not active. They must be in ascending order.
     pub fn retire(&mut self, rows: &[FormId]) {
         let is_listed = |row: usize| rows.binary_search_by_key(&row, |id| id.0).is_ok();
-        self.rows.retain(|&(row, _)| self.forms[row].position.is_some() || !is_listed(row));
+        self.rows.retain(|row| self.forms[row.form].position.is_some() || !is_listed(row.form));
     }
 
     /// Makes a row active in place of a variable that is `basic`, to copy a known basis.
@@ -253,13 +276,14 @@ impl Simplex {
         let (pivot, after) = rest.split_at_mut(n);
         let inverse = 1.0 / self.scratch[position];
         pivot.iter_mut().for_each(|entry| *entry *= inverse);
-        let others = before.chunks_exact_mut(n).zip(&self.scratch);
-        for (direction, &rate) in
-            others.chain(after.chunks_exact_mut(n).zip(&self.scratch[position + 1..]))
+        self.lengths[position] *= inverse * inverse;
+        let others = (0..position).chain(position + 1..n);
+        for (k, direction) in
+            others.zip(before.chunks_exact_mut(n).chain(after.chunks_exact_mut(n)))
         {
-            if rate.abs() > 1e-14 {
-                direction.iter_mut().zip(&*pivot).for_each(|(entry, step)| *entry -= rate * step);
-                self.work += n as u64 / 2;
+            if self.scratch[k].abs() > 1e-14 {
+                self.lengths[k] = subtract(direction, self.scratch[k], pivot);
+                self.work += n as u64 / 2 + 10;
             }
         }
         self.forms[self.active[position]].position = None;
@@ -274,10 +298,13 @@ impl Simplex {
             if distance <= 0.0 {
                 return Descent::ReachedGoal;
             }
+            if self.is_exhausted() {
+                break;
+            }
             self.express(form);
             let Some((position, heading)) = self.price(sign) else { break };
             let to_goal = distance / self.scratch[position].abs();
-            let (step, blocker) = self.ratio_test(position, heading);
+            let (step, blocker) = self.ratio_test(position, heading, to_goal);
             if step.min(to_goal).is_infinite() {
                 return Descent::ReachedGoal;
             }
@@ -293,46 +320,45 @@ impl Simplex {
         Descent::Stopped
     }
 
-    /// The direction in which the expressed form falls fastest, and the way to follow it.
+    /// The direction in which the expressed form falls most steeply, and the way to follow it.
     fn price(&self, sign: f64) -> Option<(usize, f64)> {
-        let (mut best, mut fastest) = (None, OPTIMALITY);
-        for (position, &rate) in self.scratch.iter().enumerate() {
-            if rate.abs() > fastest {
+        let (mut best, mut steepest) = (None, 0.0);
+        for (position, (&rate, &length)) in self.scratch.iter().zip(&self.lengths).enumerate() {
+            if rate * rate > steepest * length && rate.abs() > OPTIMALITY {
                 let heading = -sign * rate.signum();
                 if self.forms[self.active[position]].room(heading) > FEASIBILITY {
-                    (best, fastest) = (Some((position, heading)), rate.abs());
+                    (best, steepest) = (Some((position, heading)), rate * rate / length);
                 }
             }
         }
         best
     }
 
-    /// How far a direction can be followed, and the form that stops it. Among forms that stop it
-    /// at nearly the same place, the steepest is taken (Harris's rule).
-    fn ratio_test(&mut self, position: usize, heading: f64) -> (f64, usize) {
+    /// How far a direction can be followed, and the form that stops it; infinite if none does
+    /// within the `wanted` step.
+    fn ratio_test(&mut self, position: usize, heading: f64, wanted: f64) -> (f64, usize) {
         let direction = &self.directions[position * self.dimension..][..self.dimension];
-        for (row, rate) in &mut self.rows {
-            let (start, end) = self.forms[*row].entries;
-            *rate = dot(&self.entries[start as usize..end as usize], direction);
-        }
-        self.work += (self.entries.len() + 6 * (self.rows.len() + self.dimension)) as u64;
-        let own = self.active[position];
-        let (mut reach, mut best) = (f64::INFINITY, (f64::INFINITY, own, 0.0));
-        let mut consider = |(index, rate): (usize, f64)| {
-            let (form, speed) = (&self.forms[index], rate.abs());
-            if speed > PIVOT && (form.position.is_none() || index == own) {
-                let room = form.room(heading * rate).max(0.0);
-                if room <= reach * speed && room.is_finite() {
-                    reach = reach.min((room + FEASIBILITY) / speed);
-                    if best.0 > reach || speed > best.2 {
-                        best = (room / speed, index, speed);
-                    }
-                }
-            }
+        let mut test = RatioTest {
+            own: self.active[position],
+            reach: wanted.min(1e30),
+            step: f64::INFINITY,
+            blocker: 0,
+            speed: 0.0,
         };
-        direction.iter().copied().enumerate().for_each(&mut consider);
-        self.rows.iter().copied().for_each(&mut consider);
-        (best.0, best.1)
+        for (index, (form, rate)) in self.forms.iter().zip(direction).enumerate() {
+            test.consider(index, form, heading * rate);
+        }
+        let mut tails = 0;
+        for row in &mut self.rows {
+            row.rate = dot(&row.head, direction);
+            if row.tail.0 < row.tail.1 {
+                row.rate += dot(&self.entries[row.tail.0 as usize..row.tail.1 as usize], direction);
+                tails += (row.tail.1 - row.tail.0) as usize;
+            }
+            test.consider(row.form, &self.forms[row.form], heading * row.rate);
+        }
+        self.work += (2 * tails + 6 * self.rows.len() + 4 * self.dimension) as u64;
+        (test.step, test.blocker)
     }
 
     /// Moves along the direction of the latest ratio test.
@@ -345,7 +371,7 @@ impl Simplex {
             form.value += step * rate;
             *seen = Interval::new(seen.lower.min(form.value), seen.upper.max(form.value));
         }
-        self.rows.iter().for_each(|&(row, rate)| self.forms[row].value += step * rate);
+        self.rows.iter().for_each(|row| self.forms[row.form].value += step * row.rate);
     }
 
     /// A lower bound on `sign` times a form, by weak duality.
@@ -378,6 +404,34 @@ impl Simplex {
     }
 }
 
+/// Among the forms that stop a step at nearly the same place, finds the steepest (Harris's rule).
+struct RatioTest {
+    /// The active form that the direction changes.
+    own: usize,
+    /// The longest step that violates no form by more than the tolerance.
+    reach: f64,
+    step: f64,
+    blocker: usize,
+    speed: f64,
+}
+
+impl RatioTest {
+    #[inline]
+    fn consider(&mut self, index: usize, form: &Form, rate: f64) {
+        let farthest = form.value + self.reach * rate;
+        let is_stopped = (farthest > form.limits.upper) | (farthest < form.limits.lower);
+        if is_stopped && rate.abs() > PIVOT && (form.position.is_none() || index == self.own) {
+            let (room, speed) = (form.room(rate).max(0.0), rate.abs());
+            if room <= self.reach * speed {
+                self.reach = self.reach.min((room + FEASIBILITY) / speed);
+                if self.step > self.reach || speed > self.speed {
+                    (self.step, self.blocker, self.speed) = (room / speed, index, speed);
+                }
+            }
+        }
+    }
+}
+
 impl Form {
     /// How much the value can change in the direction of `heading`.
     fn room(&self, heading: f64) -> f64 {
@@ -387,4 +441,22 @@ impl Form {
 
 fn dot(entries: &[(u32, f64)], dense: &[f64]) -> f64 {
     entries.iter().map(|&(j, a)| a * dense[j as usize]).sum()
+}
+
+/// Takes `factor` times `other` from `vector`, and returns its new squared length.
+fn subtract(vector: &mut [f64], factor: f64, other: &[f64]) -> f64 {
+    // Separate sums let the compiler use vector instructions.
+    const LANES: usize = 8;
+    let mut sums = [0.0; LANES];
+    let mut update = |entries: &mut [f64], steps: &[f64]| {
+        for ((entry, step), sum) in entries.iter_mut().zip(steps).zip(&mut sums) {
+            *entry -= factor * step;
+            *sum += *entry * *entry;
+        }
+    };
+    let ((chunks, rest), (other_chunks, other_rest)) =
+        (vector.as_chunks_mut::<LANES>(), other.as_chunks::<LANES>());
+    chunks.iter_mut().zip(other_chunks).for_each(|(entries, steps)| update(entries, steps));
+    update(rest, other_rest);
+    sums.iter().sum()
 }

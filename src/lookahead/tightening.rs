@@ -7,40 +7,38 @@
 use super::{Infeasible, Relaxation};
 use crate::signomial::Interval;
 
+const MAX_ROUNDS: usize = 4;
+
+/// A round that takes a smaller share off the mean width is the last.
+const STALL: f64 = 0.1;
+
 /// A bound is not worth proving unless it takes this share off the width.
 const MIN_GAIN: f64 = 0.03;
 
 /// Boxes are not tightened below this relative width, where SCIP's tolerances would decide.
 const MIN_WIDTH: f64 = 1e-5;
 
-/// Tightens `targets`, each with whether it is integral, until that stalls or the simplex has done
-/// `work_limit` work. Returns the mean share that the targets lost of their width.
-pub fn tighten(
-    relaxation: &mut Relaxation,
-    targets: &[(usize, bool)],
-    max_rounds: usize,
-    work_limit: u64,
-) -> Result<f64, Infeasible> {
+/// Tightens `targets`, each with whether it is integral, until that stalls or the simplex is
+/// exhausted. Returns the mean share that the targets lost of their width.
+pub fn tighten(relaxation: &mut Relaxation, targets: &[(usize, bool)]) -> Result<f64, Infeasible> {
     let initial = relaxation.bounds().to_vec();
     let mean_loss = |before: &[Interval], now: &Relaxation| {
         let losses = targets.iter().map(|&(j, _)| loss(before[j], now.bounds()[j]));
         losses.sum::<f64>() / targets.len().max(1) as f64
     };
-    for _ in 0..max_rounds {
+    for _ in 0..MAX_ROUNDS {
         let before = relaxation.bounds().to_vec();
         relaxation.renew()?;
-        relaxation.objective_bound(crate::tune("cutrounds", 2.0) as usize)?;
+        relaxation.objective_bound()?;
         relaxation.simplex.forget_visits();
         for sign in [1.0, -1.0] {
             for &(variable, is_integral) in targets {
-                if relaxation.simplex.work < work_limit {
+                if !relaxation.simplex.is_exhausted() {
                     tighten_end(relaxation, variable, is_integral, sign)?;
                 }
             }
         }
-        if mean_loss(&before, relaxation) < crate::tune("stall", 0.1)
-            || relaxation.simplex.work >= work_limit
-        {
+        if mean_loss(&before, relaxation) < STALL || relaxation.simplex.is_exhausted() {
             break;
         }
     }

@@ -19,14 +19,15 @@ pub struct AfterLp {
 impl Propagator for AfterLp {
     fn propagate(&self, scip: Scip) -> Result<Effect> {
         let plugin = &*self.plugin;
-        if plugin.origin != Origin::User && scip.is_concurrent_solver() {
+        if plugin.origin == Origin::Copy && scip.is_concurrent_solver() {
             plugin.ledger.publish();
         }
         let mut accounts = plugin.ledger.accounts.iter().filter(|account| account.is_on.get());
         let tightening =
             accounts.clone().find(|a| matches!(a.technique.method, Method::Tightening));
         let is_branching = accounts.any(|a| matches!(a.technique.method, Method::Branching));
-        let is_wanted = (tightening.is_some() || is_branching) && plugin.is_full_solve();
+        let is_wanted =
+            (tightening.is_some() || is_branching) && plugin.is_full_solve() && !plugin.is_idle();
         if !is_wanted || scip.is_probing() || scip.is_repropagating() {
             return Ok(Effect::DidNotRun);
         }

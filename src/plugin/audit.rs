@@ -55,7 +55,11 @@ impl Audit {
             let implied = match scale {
                 0.0 => offset,
                 _ => {
-                    offset + scale * *self.values.entry(active).or_insert((given - offset) / scale)
+                    offset
+                        + scale
+                            * *self.values.entry(active).or_insert_with(|| {
+                                into_bounds(scip, active, (given - offset) / scale)
+                            })
                 }
             };
             if (implied - given).abs() > 100.0 * TOLERANCE * given.abs().max(1.0) {
@@ -74,7 +78,7 @@ impl Audit {
     ) -> Result<()> {
         self.learn_variables(scip)?;
         for (expr, value) in self.evaluate(scip, all_nodes(scip)) {
-            self.values.extend(expr.variable().map(|var| (var, value)));
+            self.values.extend(expr.variable().map(|var| (var, into_bounds(scip, var, value))));
         }
         for (logarithm, of) in logarithms {
             self.values.extend(
@@ -103,7 +107,7 @@ impl Audit {
     /// Whether the solution is in the box, up to rounding.
     pub fn is_in(&self, bounds: impl IntoIterator<Item = (Var, Interval)>) -> bool {
         let holds = |(var, bounds): (Var, Interval)| {
-            self.value(var).is_some_and(|x| bounds.widen(1e-12, 1e-12).contains(x))
+            self.value(var).is_some_and(|x| bounds.widen(1e-9, 1e-9).contains(x))
         };
         bounds.into_iter().all(holds)
     }
@@ -157,4 +161,10 @@ impl Audit {
             }
         }
     }
+}
+
+/// A solution may miss a bound or a constraint's side by SCIP's tolerance.
+fn into_bounds(scip: Scip, var: Var, value: f64) -> f64 {
+    let inside = Interval::from(scip.global_bounds(var)).clamp(value);
+    if (inside - value).abs() <= 0.1 * TOLERANCE { inside } else { value }
 }

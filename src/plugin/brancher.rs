@@ -14,6 +14,11 @@ use super::statistics::Account;
 use crate::lookahead::{self, Candidate, Choice, Infeasible};
 use crate::signomial::Interval;
 
+const MAX_CANDIDATES: usize = 10;
+
+/// Below this share of the gap the children say nothing, and the largest violation decides.
+const MIN_GAIN: f64 = 5e-4;
+
 #[derive(Clone)]
 pub struct Brancher {
     plugin: Rc<Plugin>,
@@ -39,32 +44,27 @@ impl Brancher {
             plugin.scip,
             plugin.solves.get(),
             lp,
-            limits.lookahead_effort * crate::tune("beffort", 1.0),
+            limits.lookahead_effort,
         );
         let allowance = allowance.filter(|_| lp.columns.len() <= limits.lookahead_columns as usize);
         let external = if allowance.is_some() { "TRUE" } else { "FALSE" };
-        let is_ours = plugin.overrides.set(plugin.scip, EXTERNAL_BRANCHING, external, "FALSE")?;
+        let is_ours = plugin.overrides.set(plugin.scip, EXTERNAL_BRANCHING, external)?;
         self.allowance.set(allowance.filter(|_| is_ours));
         Ok(())
     }
 
-    fn choose(
-        &self,
-        copy: &mut NodeLp,
-        candidates: &[(f64, Candidate)],
-        allowance: u64,
-    ) -> Result<Effect> {
+    fn choose(&self, copy: &mut NodeLp, candidates: &[(f64, Candidate)]) -> Result<Effect> {
         let (plugin, account) = (&*self.plugin, self.account());
         let tried: Vec<Candidate> = candidates.iter().map(|&(_, candidate)| candidate).collect();
-        let choice = lookahead::choose(&mut copy.relaxation, &tried, copy.cutoff, allowance);
-        let is_informed =
-            choice.map_or(true, |choice| choice.is_some_and(|choice| choice.is_informed));
-        self.budget.borrow_mut().spend(copy.relaxation.simplex.work, f64::from(is_informed));
-        account.work.set(account.work.get() + copy.relaxation.simplex.work);
+        let choice = lookahead::choose(&mut copy.relaxation, &tried, copy.cutoff);
+        let gain = choice.map_or(1.0, |choice| choice.map_or(0.0, |choice| choice.gain));
+        let is_informed = gain > MIN_GAIN;
+        self.budget.borrow_mut().spend(copy.relaxation.simplex.work, 2.0 * gain);
+
         let Choice { candidate, bounds, .. } = match choice {
             Err(Infeasible) => return copy.prune(plugin, account),
-            Ok(Some(choice)) if choice.is_informed => choice,
-            Ok(_) => Choice { candidate: 0, bounds: [f64::NEG_INFINITY; 2], is_informed: false },
+            Ok(Some(choice)) if is_informed => choice,
+            Ok(_) => Choice { candidate: 0, bounds: [f64::NEG_INFINITY; 2], gain },
         };
         let (at, Candidate { variable, children }) = candidates[candidate];
         for child in 0..2 {
@@ -79,10 +79,8 @@ impl Brancher {
         account.count(is_informed);
         // A child that SCIP must still create stays just short of being pruned.
         let prunes = plugin.scip.cutoff() - 1e-6 * plugin.scip.cutoff().abs().max(1.0);
-        let in_scips_terms = |bound: f64| {
-            Some(bound + copy.objective_offset)
-                .filter(|b| b.is_finite() && crate::tune("childbounds", 1.0) > 0.0)
-        };
+        let in_scips_terms =
+            |bound: f64| Some(bound + copy.objective_offset).filter(|b| b.is_finite());
         let bounds =
             bounds.map(|bound| in_scips_terms(bound).map_or(f64::NEG_INFINITY, |b| b.min(prunes)));
         plugin.scip.branch(copy.vars[variable], at, bounds)
@@ -112,9 +110,11 @@ impl BranchingRule for Brancher {
                     },
                 ))
             });
-            let candidates: Vec<_> = candidates.take(crate::tune("cands", 10.0) as usize).collect();
-            match NodeLp::copy(&self.plugin, &structure, &lp).filter(|_| !candidates.is_empty()) {
-                Some(mut copy) => self.choose(&mut copy, &candidates, allowance),
+            let candidates: Vec<_> = candidates.take(MAX_CANDIDATES).collect();
+            match NodeLp::copy(&self.plugin, &structure, &lp, allowance)
+                .filter(|_| !candidates.is_empty())
+            {
+                Some(mut copy) => self.choose(&mut copy, &candidates),
                 None => Ok(Effect::DidNotRun),
             }
         })

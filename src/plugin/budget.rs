@@ -7,8 +7,15 @@ use scip_wrapper::plugin::Lp;
 const WORK_OF_SOLVE: f64 = 1500.0;
 const WORK_OF_ITERATION: f64 = 50.0;
 
+/// What a technique earns for each unit of SCIP's work: always, and on top at full payoff.
+const LEAST_SHARE: f64 = 0.05;
+const FULL_SHARE: f64 = 2.0;
+
+/// The dense simplex method falls behind SCIP's sparse one beyond this many columns.
+const FIT_COLUMNS: f64 = 400.0;
+
 /// What a technique may do before it has proved anything.
-const INITIAL_CREDIT: f64 = 5e7;
+const INITIAL_CREDIT: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -37,8 +44,9 @@ impl Budget {
         let for_each_line = WORK_OF_SOLVE * solves.saturating_sub(self.solves_seen) as f64
             + WORK_OF_ITERATION * iterations.saturating_sub(self.iterations_seen) as f64;
         (self.solves_seen, self.iterations_seen) = (solves, iterations);
-        let share =
-            crate::tune("minshare", 0.03) + crate::tune("share", 2.0) * self.payoff * self.payoff;
+
+        let fit = (FIT_COLUMNS / lp.columns.len() as f64).min(1.0).powi(2);
+        let share = fit * (LEAST_SHARE + FULL_SHARE * self.payoff);
         self.credit += effort * share * for_each_line * (lp.rows.len() + lp.columns.len()) as f64;
         (self.credit > 0.0).then_some((self.credit + effort * INITIAL_CREDIT) as u64)
     }
@@ -46,6 +54,8 @@ impl Budget {
     /// Books a call, with how well it paid from 0 to 1.
     pub fn spend(&mut self, work: u64, payoff: f64) {
         self.credit -= work as f64;
-        self.payoff += 0.05 * (payoff.clamp(0.0, 1.0) - self.payoff);
+        // A costly call says more than a cheap one.
+        let weight = (0.03 + work as f64 / (6.0 * INITIAL_CREDIT)).min(0.7);
+        self.payoff += weight * (payoff.clamp(0.0, 1.0) - self.payoff);
     }
 }

@@ -1,6 +1,6 @@
 //! Adds signomial constraints again with their denominators cleared, as redundant constraints.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr, Role};
 use scip_wrapper::{Result, Scip};
@@ -33,14 +33,21 @@ pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
             let Some(mut cleared) = denominators::clear(&shifted, is_equation, &bounds) else {
                 continue;
             };
+            if !denominators::is_well_scaled(&cleared, &bounds) {
+                continue;
+            }
             if plugin.is_sabotaged() {
                 cleared = cleared.plus(1e9);
             }
             let sides = if is_equation { Interval::point(0.0) } else { Interval::at_most(0.0) };
             let name = format!("{}_cleared{added}", constraint.name());
-            let role = Role::Redundant { enforced: crate::tune("enforced", 1.0) > 0.0 };
-            let new =
-                scip.add_nonlinear(&name, &build(scip, &cleared, &bases)?, sides.into(), role)?;
+
+            let new = scip.add_nonlinear(
+                &name,
+                &build(scip, &cleared, &bases)?,
+                sides.into(),
+                Role::Redundant,
+            )?;
             plugin.with_audit(|audit| {
                 // The solution's own violation grows with the multiplier.
                 let holds = |(value, size): (f64, f64)| {
@@ -59,13 +66,15 @@ pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
         audit.forget_variables();
         Ok(())
     })?;
-    plugin.is_reformulated.set(plugin.is_reformulated.get() || added > 0);
+    if added > 0 {
+        plugin.note_reformulation()?;
+    }
     Ok(added)
 }
 
 /// The constraint's body, and the expression that each of its variables stands for.
 fn read(scip: Scip, constraint: Constraint) -> (Signomial, Vec<Expr>) {
-    let (mut bases, mut numbers) = (Vec::new(), HashMap::new());
+    let (mut bases, mut numbers) = (Vec::new(), FxHashMap::default());
     let mut number = |base: Expr| {
         *numbers.entry(base).or_insert_with(|| {
             bases.push(base);

@@ -5,7 +5,7 @@
 //! if it has two factors, so nested products are merged into one. Valid because the constraints
 //! remain the same functions of the same variables.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use scip_wrapper::plugin::{Constraint, Expr, ExprKind, OwnedExpr, Role, Var};
 use scip_wrapper::{Result, Scip};
@@ -22,15 +22,14 @@ struct Expansion {
     /// The highest degree, where any other function counts as a variable.
     degree: f64,
     is_sum: bool,
-    /// It has a square of a sum, with only sums and products above that.
-    has_square: bool,
+
     /// Its only variable, if it is univariate.
     variable: Option<Var>,
     is_multivariate: bool,
 }
 
 impl Expansion {
-    fn of(expr: Expr, known: &HashMap<Expr, Self>) -> Self {
+    fn of(expr: Expr, known: &FxHashMap<Expr, Self>) -> Self {
         let mut all = Self::default();
         let mut summands = 0;
         for child in expr.children().iter().map(|child| known[child]) {
@@ -38,23 +37,21 @@ impl Expansion {
             all.is_multivariate |= child.is_multivariate || is_other;
             all.variable = all.variable.or(child.variable);
             all.is_sum |= child.is_sum;
-            all.has_square |= child.has_square;
+
             all.degree = match expr.kind() {
                 ExprKind::Product { .. } => all.degree + child.degree,
                 _ => all.degree.max(child.degree),
             };
             summands += 1;
         }
-        let opaque = Self { degree: all.degree.min(1.0), is_sum: false, has_square: false, ..all };
+        let opaque = Self { degree: all.degree.min(1.0), is_sum: false, ..all };
         match expr.kind() {
             ExprKind::Var(var) => Self { degree: 1.0, variable: Some(var), ..all },
             ExprKind::Sum { constant, .. } => {
                 Self { is_sum: all.is_sum || summands > 1 || constant != 0.0, ..all }
             }
             ExprKind::Product { .. } => all,
-            ExprKind::Power { exponent: 2.0 } => {
-                Self { degree: 2.0 * all.degree, has_square: all.is_sum, ..all }
-            }
+            ExprKind::Power { exponent: 2.0 } => Self { degree: 2.0 * all.degree, ..all },
             ExprKind::Power { exponent } if !all.is_sum => {
                 Self { degree: exponent.abs() * all.degree, ..all }
             }
@@ -69,22 +66,16 @@ impl Expansion {
 
 pub fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
     let scip = plugin.scip;
-    let mut expansions = HashMap::new();
-    let mut loses_square = false;
-    for expr in all_nodes(scip) {
-        let expansion = Expansion::of(expr, &expansions);
-        // A sum joins parts that have nothing to do with each other.
-        let is_sum = matches!(expr.kind(), ExprKind::Sum { .. });
-        loses_square |= expansion.has_square && expansion.is_signomial() && !is_sum;
-        expansions.insert(expr, expansion);
-    }
-    if loses_square && plugin.overrides.set(scip, EXPANDED_POWERS, "1", "2")? {
-        plugin.is_reformulated.set(true);
-        account.count(true);
+    let mut expansions = FxHashMap::default();
+    let all = all_nodes(scip);
+    for &expr in &all {
+        expansions.insert(expr, Expansion::of(expr, &expansions));
     }
     let is_long_product = |expr: Expr| {
-        let is_nonlinear_sum =
-            |factor: &&Expr| expansions[*factor].is_sum && expansions[*factor].degree > 1.0;
+        let is_nonlinear_sum = |factor: &&Expr| {
+            let factor = expansions[*factor];
+            factor.is_sum && factor.degree > 1.0 && factor.is_multivariate
+        };
         let factors = if is_product(expr) && expr.children().iter().any(|&c| is_product(c)) {
             factors(expr).1
         } else {
@@ -94,6 +85,21 @@ pub fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
             && factors.iter().filter(is_nonlinear_sum).count() >= 2
             && expansions[&expr].is_signomial()
     };
+    let is_square = |expr: Expr| {
+        expr.kind() == ExprKind::Power { exponent: 2.0 }
+            && expansions[&expr].is_sum
+            && expansions[&expr].is_signomial()
+    };
+    let has_long_product = all.iter().any(|&expr| is_long_product(expr));
+    if (has_long_product || all.iter().any(|&expr| is_square(expr)))
+        && plugin.overrides.set(scip, EXPANDED_POWERS, "1")?
+    {
+        plugin.note_reformulation()?;
+        account.count(true);
+    }
+    if !has_long_product {
+        return Ok(());
+    }
     for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
         let below = nodes([constraint.expr()]);
         if below.len() <= 10_000 && below.iter().any(|&expr| is_long_product(expr)) {
@@ -126,7 +132,7 @@ fn factors(product: Expr) -> (f64, Vec<Expr>) {
 
 /// A copy of the last of `nodes`, which come children first, with the chosen products merged.
 fn merged(scip: Scip, nodes: &[Expr], is_chosen: impl Fn(Expr) -> bool) -> Result<OwnedExpr> {
-    let mut copies: HashMap<Expr, OwnedExpr> = HashMap::new();
+    let mut copies: FxHashMap<Expr, OwnedExpr> = FxHashMap::default();
     for &expr in nodes {
         let copies_of =
             |exprs: &[Expr]| exprs.iter().map(|e| copies[e].clone()).collect::<Vec<_>>();
@@ -158,6 +164,6 @@ fn replace(plugin: &Plugin, old: Constraint, body: &OwnedExpr) -> Result<()> {
         audit.forget_variables();
         Ok(())
     })?;
-    plugin.is_reformulated.set(true);
+    plugin.note_reformulation()?;
     scip.delete(old)
 }

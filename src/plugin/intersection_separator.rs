@@ -1,6 +1,6 @@
 //! The separator of intersection cuts: reads the simplex cone of a violated term from the tableau.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
 use scip_wrapper::plugin::{BasisStatus, Effect, Lp, Point, Var};
@@ -89,8 +89,9 @@ fn add_cut(
             return Ok(Effect::DidNotFind);
         }
     }
-    let norm = cut.coefficients.iter().map(|a| a * a).sum::<f64>().sqrt();
-    let Some(cut) = cut.finite().filter(|_| limits.intersection_efficacy * norm < 1.0) else {
+
+    let Some(cut) = cut.finite().filter(|cut| limits.intersection_efficacy * cut.norm() < 1.0)
+    else {
         return Ok(Effect::DidNotFind);
     };
     let in_cone = |audit: &Audit| facets.iter().all(|facet| facet.holds_at(audit));
@@ -121,6 +122,9 @@ impl Facet {
     }
 }
 
+/// How some variables change with one nonbasic column or row.
+type Ray = (Nonbasic, Small<f64>);
+
 /// How a column changes with the nonbasic columns and rows.
 type Rates = Vec<(Nonbasic, f64)>;
 
@@ -129,7 +133,7 @@ struct Tableau<'a> {
     scip: Scip,
     lp: &'a Lp,
     positions: Vec<Option<usize>>,
-    known: HashMap<usize, Option<Rates>>,
+    known: FxHashMap<usize, Option<Rates>>,
     multipliers: Vec<f64>,
 }
 
@@ -139,13 +143,13 @@ impl<'a> Tableau<'a> {
             scip,
             lp,
             positions: lp.basis_positions()?,
-            known: HashMap::new(),
+            known: FxHashMap::default(),
             multipliers: Vec::new(),
         })
     }
 
     /// The rays that are not zero in the given variables; `None` if the tableau is not reliable.
-    fn rays(&mut self, vars: &[Var]) -> Result<Option<Vec<(Nonbasic, Small<f64>)>>> {
+    fn rays(&mut self, vars: &[Var]) -> Result<Option<Vec<Ray>>> {
         let mut entries = Vec::new();
         for (coordinate, var) in vars.iter().enumerate() {
             let Some(column) = var.column() else { return Ok(None) };

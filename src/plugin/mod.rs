@@ -32,6 +32,7 @@ use scip_wrapper::{Error, Result, Scip};
 use after_lp::AfterLp;
 use audit::Audit;
 pub use audit::AuditReport;
+use block_separator::BlockSeparator;
 use brancher::Brancher;
 pub use overrides::OVERRIDABLE;
 use reformulation::Reformulation;
@@ -70,11 +71,11 @@ pub fn include(scip: Scip, setting: Setting) -> Result<()> {
 
 fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Result<()> {
     let plugin = Rc::new(Plugin::new(scip, origin, Ledger::new(concurrent)));
-    let priorities = Priorities { enforce: crate::tune("enfo", 31.0) as i32, ..HANDLER_PRIORITIES };
+
     scip.include_nonlinear_handler(
         NAME,
         "cuts for signomial terms",
-        priorities,
+        HANDLER_PRIORITIES,
         TermHandler(plugin.clone()),
     )?;
     parameters::declare(scip, origin != Origin::User)?;
@@ -86,7 +87,10 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
         let separate: Box<dyn Fn(Scip, bool) -> Result<Effect>> = match technique.method {
             // The handler finds these cuts. Their separator only has SCIP count them.
             Method::Terms(..) => Box::new(|_, _| Ok(Effect::DidNotRun)),
-            Method::Graph(_) => Box::new(move |_, _| block_separator::separate(&part, index)),
+            Method::Graph(_) => {
+                let blocks = BlockSeparator::new(part, index);
+                Box::new(move |_, _| blocks.separate())
+            }
             Method::Intersection => {
                 Box::new(move |_, local| intersection_separator::separate(&part, index, local))
             }
@@ -104,12 +108,15 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
                 scip.include_branching_rule(&name, help, BRANCHING_PRIORITY, rule)?;
                 continue;
             }
-            Method::Tightening => continue,
+            Method::Tightening | Method::SubSolves | Method::Parameter(..) => continue,
         };
         let separator =
             scip.include_separator(&name, help, SEPARATOR_PRIORITY - index as i32, separate)?;
         plugin.ledger.accounts[index].separator.get_or_init(|| separator);
-        scip.set_param(&format!("separating/{name}/expbackoff"), "1")?;
+        match technique.method {
+            Method::Terms(..) => scip.set_param(&format!("separating/{name}/freq"), "-1")?,
+            _ => scip.set_param(&format!("separating/{name}/expbackoff"), "1")?,
+        }
     }
     let after_lp = AfterLp { plugin: plugin.clone(), tightener: Default::default(), brancher };
     scip.include_propagator(

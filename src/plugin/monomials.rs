@@ -1,6 +1,6 @@
 //! Reads monomials from SCIP's expression graph.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Expr, ExprKind};
@@ -83,7 +83,7 @@ pub fn summands(expr: Expr) -> (f64, Vec<(f64, Expr)>) {
 
 /// Every node below the roots once, children first.
 pub fn nodes(roots: impl IntoIterator<Item = Expr>) -> Vec<Expr> {
-    let (mut order, mut seen, mut stack) = (Vec::new(), HashSet::new(), Vec::new());
+    let (mut order, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), Vec::new());
     for root in roots {
         stack.extend(seen.insert(root).then_some((root, 0)));
         while let Some((expr, next)) = stack.pop() {

@@ -7,7 +7,7 @@ use super::audit::Audit;
 use super::state::Plugin;
 use super::statistics::Account;
 use super::structure::Structure;
-use crate::lookahead::{Relaxation, Simplex};
+use crate::lookahead::{Infeasible, Relaxation, Simplex};
 use crate::signomial::Interval;
 
 pub struct NodeLp<'a> {
@@ -24,7 +24,12 @@ pub struct NodeLp<'a> {
 
 impl<'a> NodeLp<'a> {
     /// `None` if the LP has too many columns.
-    pub fn copy(plugin: &Plugin, structure: &'a Structure, lp: &Lp) -> Option<Self> {
+    pub fn copy(
+        plugin: &Plugin,
+        structure: &'a Structure,
+        lp: &Lp,
+        work_limit: u64,
+    ) -> Option<Self> {
         let scip = plugin.scip;
         let mut vars = structure.vars.clone();
         let mut variable_of = vec![usize::MAX; lp.columns.len()];
@@ -47,6 +52,7 @@ impl<'a> NodeLp<'a> {
         }
 
         let mut simplex = Simplex::new(&at.bounds, &at.point);
+        simplex.work_limit = work_limit;
         let (basic, tolerance) = (simplex.of_unfixed(basic), scip.feasibility_tolerance());
         let mut terms = Vec::new();
         for row in &lp.rows {
@@ -84,6 +90,23 @@ impl<'a> NodeLp<'a> {
         Some(Self { relaxation, vars, objective_offset, cutoff, audited_objective })
     }
 
+    /// The share of the gap between the LP and the cutoff that the relaxation now closes.
+    pub fn closed_gap(&mut self, lp: &Lp) -> std::result::Result<f64, Infeasible> {
+        // Measuring may take a little more work than was allowed.
+        self.relaxation.simplex.work_limit = self.relaxation.simplex.work * 5 / 4;
+        self.relaxation.renew()?;
+        let (before, after) =
+            (lp.objective() - self.objective_offset, self.relaxation.objective_bound()?);
+        let gap = if self.cutoff.is_finite() {
+            self.cutoff - before
+        } else {
+            before.abs().max(after.abs())
+        };
+        Ok(Some((after - before) / gap)
+            .filter(|share| *share > 0.0)
+            .map_or(0.0, |share| share.min(1.0)))
+    }
+
     /// Hands SCIP bounds that hold for every solution of interest in the node.
     pub fn tighten(
         &self,
@@ -101,6 +124,7 @@ impl<'a> NodeLp<'a> {
             });
             Ok(())
         })?;
+
         let effect = plugin.scip.tighten(var, bounds.into())?;
         account.count(effect > Effect::DidNotFind);
         Ok(effect)

@@ -6,40 +6,38 @@ use scip_wrapper::{Result, Scip};
 
 pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
 pub const EXTERNAL_BRANCHING: &str = "constraints/nonlinear/branching/external";
+pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
+/// SCIP checks the dual solution of an LP that was solved to the end, but trusts one that stopped
+/// at the cutoff. Where powers span many decades, that has pruned the node with the optimum.
+pub const NO_LP_CUTOFF: &str = "lp/disablecutoff";
+pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 2] = [EXPANDED_POWERS, EXTERNAL_BRANCHING];
+pub const OVERRIDABLE: [&str; 5] =
+    [NO_LP_CUTOFF, AGGREGATION_ROUNDS, EXPANDED_POWERS, EXTERNAL_BRANCHING, MULTISTART_POINTS];
 
-/// Each changed parameter, with its default.
+/// The parameters changed so far.
 #[derive(Default)]
-pub struct Overrides(RefCell<Vec<(&'static str, &'static str)>>);
+pub struct Overrides(RefCell<Vec<&'static str>>);
 
 impl Overrides {
     /// Returns whether the parameter was ours to set.
-    pub fn set(
-        &self,
-        scip: Scip,
-        name: &'static str,
-        value: &str,
-        default: &'static str,
-    ) -> Result<bool> {
-        let mut changed = self.0.borrow_mut();
-        let is_known = changed.contains(&(name, default));
+    pub fn set(&self, scip: Scip, name: &'static str, value: &str) -> Result<bool> {
+        let is_known = self.has_changed(name);
         if scip.is_param_fixed(name) || !(is_known || scip.is_param_default(name)) {
             return Ok(false);
         }
         if !is_known {
-            changed.push((name, default));
+            self.0.borrow_mut().push(name);
         }
         scip.set_param(name, value).map(|()| true)
     }
 
     pub fn restore(&self, scip: Scip) -> Result<()> {
-        let changed = self.0.take().into_iter().filter(|(name, _)| !scip.is_param_fixed(name));
-        changed.into_iter().try_for_each(|(name, default)| scip.set_param(name, default))
+        self.0.take().into_iter().try_for_each(|name| scip.reset_param(name))
     }
 
     pub fn has_changed(&self, name: &str) -> bool {
-        self.0.borrow().iter().any(|changed| changed.0 == name)
+        self.0.borrow().contains(&name)
     }
 }

@@ -1,6 +1,6 @@
 //! The parameters under `nlhdlr/espcuts/`, and the presets that settings stand for.
 
-use scip_wrapper::{Declaration, Result, Scip};
+use scip_wrapper::{Declaration, Error, Result, Scip};
 
 use super::Setting;
 use super::techniques::{TECHNIQUES, Technique};
@@ -39,12 +39,12 @@ const fn share(default: f64, max: f64) -> Declaration {
 limits! {
     max_factors: i32 = "maxfactors", count(11, 2), "most factors of a term";
     initial_cuts: bool = "initialcuts", Declaration::Bool { default: true }, "add cuts for terms to the initial LP";
-    min_depth: f64 = "mindepth", share(0.2, 1.0), "least share of a term's violation that its cut must remove, unless SCIP asks for weak cuts";
+    min_depth: f64 = "mindepth", share(0.2, 1.0), "least share of a term's violation that its cut must remove";
     intersection_cuts: i32 = "intersection/maxcuts", count(20, 0), "most intersection cuts in one round";
     intersection_nonzeros: i32 = "intersection/maxnonzeros", count(50, 1), "most variables in an intersection cut";
-    intersection_efficacy: f64 = "intersection/minefficacy", share(0.01, 1e9), "least distance by which an intersection cut must remove the point";
+    intersection_efficacy: f64 = "intersection/minefficacy", share(0.01, 1000.0), "least distance by which an intersection cut must remove the point";
     lookahead_columns: i32 = "lookahead/maxcolumns", count(1000, 0), "most unfixed columns of an LP for tightening and branching";
-    lookahead_effort: f64 = "lookahead/effort", share(1.0, 1e9), "scales the work that tightening and branching may do";
+    lookahead_effort: f64 = "lookahead/effort", share(1.0, 1000.0), "scales the work that tightening and branching may do";
     sabotage: bool = "audit/sabotage", Declaration::Bool { default: false }, "during an audit, make every result wrong, to test the audit";
 }
 
@@ -93,18 +93,53 @@ pub fn copy_switches(source: Scip, target: Scip) -> Result<()> {
     })
 }
 
-fn apply_setting(scip: Scip) -> Result<bool> {
-    let Ok(setting) = scip.param::<String>(SETTING)?.parse() else { return Ok(false) };
+fn apply_setting(scip: Scip) -> Result<()> {
+    let setting = scip.param::<String>(SETTING)?.parse().map_err(Error::InvalidCall)?;
     for technique in TECHNIQUES {
         set_switch(scip, &full_name(technique.key), technique.settings.contains(&setting))?;
     }
-    set_switch(scip, SCIPS_HANDLER, setting == Setting::Scip)?;
-    Ok(true)
+    set_switch(scip, SCIPS_HANDLER, setting == Setting::Scip)
 }
 
 fn set_switch(scip: Scip, name: &str, is_on: bool) -> Result<()> {
     match scip.has_param(name) && !scip.is_param_fixed(name) {
         true => scip.set_param(name, if is_on { "TRUE" } else { "FALSE" }),
         false => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_has_each_declaration() {
+        let manual =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/parameters.md"));
+        let row = |(name, declaration, help): (String, Declaration, &str)| {
+            let name = name.trim_start_matches(PREFIX);
+            let values =
+                match (declaration, TECHNIQUES.iter().find(|technique| technique.key == name)) {
+                    (_, Some(Technique { settings: [], .. })) => "none".into(),
+                    (_, Some(technique)) => {
+                        technique.settings.iter().map(|s| s.name()).collect::<Vec<_>>().join(", ")
+                    }
+                    (Declaration::Bool { default }, _) => default.to_string().to_uppercase(),
+                    (Declaration::Int { default, min, .. }, _) => {
+                        format!("{default} ({min} or more)")
+                    }
+                    (Declaration::Real { default, min, max }, _) => {
+                        format!("{default} ({min} to {max})")
+                    }
+                };
+            format!("| `{name}` | {values} | {help} |")
+        };
+        let (manual, expected) = (manual.unwrap(), table().map(row).collect::<Vec<_>>());
+        let found: Vec<&str> = manual.lines().filter(|line| line.starts_with("| `")).collect();
+        assert!(
+            found == expected,
+            "docs/parameters.md should have these rows:\n{}",
+            expected.join("\n")
+        );
     }
 }

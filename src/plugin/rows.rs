@@ -112,7 +112,7 @@ impl Plugin {
             Ok(())
         })?;
         let separator = *account.separator.get().expect("a cut family has a separator");
-        let effect = prepared.add(separator)?;
+        let effect = prepared.submit(separator)?;
         if effect > Effect::DidNotFind {
             account.count(matches!(purpose, Purpose::InitialLp));
         }

@@ -10,14 +10,22 @@ use super::overrides::{EXTERNAL_BRANCHING, Overrides};
 use super::parameters::{self, Limits};
 use super::statistics::Ledger;
 use super::structure::Structure;
+use super::techniques::Method;
+
+const NODE_LIMIT: &str = "limits/nodes";
 
 /// Where an instance came from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
     User,
-    /// A sub-SCIP or a concurrent solver, and whether it inherits the plugin's external branching.
-    Copy {
+    /// A copy that is solved in full, such as a concurrent solver.
+    Copy,
+    /// A copy that SCIP made while solving, mostly for a heuristic.
+    SubSolve {
+        /// Its parent had set external branching for the plugin's sake.
         inherits_branching: bool,
+        /// The nodes that it may take, if the parent has signomial terms.
+        nodes: Option<u64>,
     },
 }
 
@@ -29,7 +37,9 @@ pub struct Plugin {
     pub overrides: Overrides,
     pub audit: RefCell<Option<Audit>>,
     /// Signomial terms were reformulated away.
-    pub is_reformulated: Cell<bool>,
+    is_reformulated: Cell<bool>,
+    /// A term was detected or reformulated.
+    has_terms: Cell<bool>,
     /// Counts the solves, so that a technique can tell when to start afresh.
     pub solves: Cell<u64>,
     terms_in_run: Cell<u64>,
@@ -46,6 +56,7 @@ impl Plugin {
             overrides: Overrides::default(),
             audit: RefCell::default(),
             is_reformulated: Cell::default(),
+            has_terms: Cell::default(),
             solves: Cell::default(),
             terms_in_run: Cell::default(),
             structure: RefCell::default(),
@@ -54,7 +65,7 @@ impl Plugin {
 
     /// False in the sub-SCIPs of heuristics, which are too short for the costly techniques.
     pub fn is_full_solve(&self) -> bool {
-        self.origin == Origin::User || self.scip.is_concurrent_solver()
+        !matches!(self.origin, Origin::SubSolve { .. })
     }
 
     /// Reads the parameters, which then hold until the transformed problem is freed.
@@ -69,10 +80,18 @@ impl Plugin {
                 .is_on
                 .set(parameters::is_on(self.scip, account.technique)? && !self.scip.is_exact());
         }
-        if self.origin == (Origin::Copy { inherits_branching: true })
-            && !self.scip.is_param_fixed(EXTERNAL_BRANCHING)
-        {
-            self.scip.set_param(EXTERNAL_BRANCHING, "FALSE")?;
+        self.has_terms.set(false);
+        if let Origin::SubSolve { inherits_branching, nodes } = self.origin {
+            if inherits_branching && !self.scip.is_param_fixed(EXTERNAL_BRANCHING) {
+                self.scip.set_param(EXTERNAL_BRANCHING, "FALSE")?;
+            }
+            // Only a solve that already has a node limit expects to be cut short.
+            if let Some(nodes) = nodes
+                && self.scip.param::<i64>(NODE_LIMIT)? > nodes as i64
+                && !self.scip.is_param_fixed(NODE_LIMIT)
+            {
+                self.scip.set_param(NODE_LIMIT, &nodes.to_string())?;
+            }
         }
         Ok(())
     }
@@ -90,10 +109,47 @@ impl Plugin {
         Ok(structure.clone().filter(|structure| structure.has_signomial_term))
     }
 
+    pub fn note_reformulation(&self) -> Result<()> {
+        self.is_reformulated.set(true);
+        self.note_term()
+    }
+
+    /// The first term shows that the model is one for which SCIP's parameters are changed.
+    pub fn note_term(&self) -> Result<()> {
+        if self.has_terms.replace(true) || !self.is_full_solve() {
+            return Ok(());
+        }
+        for account in self.ledger.accounts.iter().filter(|account| account.is_on.get()) {
+            if let Method::Parameter(name, value) = account.technique.method {
+                account.count(account.call(|| self.overrides.set(self.scip, name, value))?);
+            }
+        }
+        Ok(())
+    }
+
+    /// SCIP sizes the sub-solves of its heuristics for cheap nodes, and a spatial search can take
+    /// longer in one of them than in the whole model. So they grow with the main tree instead.
+    pub fn sub_solve_nodes(&self) -> Option<u64> {
+        let account = self
+            .ledger
+            .accounts
+            .iter()
+            .find(|a| matches!(a.technique.method, Method::SubSolves))?;
+        (account.is_on.get() && self.has_terms.get()).then(|| {
+            account.call(|| account.count(true));
+            50 + self.scip.node_count() / 5
+        })
+    }
+
     /// The statistics show the terms of the run that has the most.
     pub fn count_term(&self) {
         self.terms_in_run.set(self.terms_in_run.get() + 1);
         self.ledger.terms.set(self.ledger.terms.get().max(self.terms_in_run.get()));
+    }
+
+    /// Whether the current run is known to have no signomial term.
+    pub fn is_idle(&self) -> bool {
+        self.structure.borrow().as_ref().is_some_and(|structure| !structure.has_signomial_term)
     }
 
     pub fn end_run(&self) -> Result<()> {

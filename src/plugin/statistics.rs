@@ -28,7 +28,7 @@ pub struct Account {
     pub is_on: Cell<bool>,
     /// SCIP counts a family's applied cuts for this separator.
     pub separator: OnceCell<Separator>,
-    pub work: Cell<u64>,
+
     calls: Cell<u64>,
     /// Cuts, bounds, constraints or branchings.
     found: Cell<u64>,
@@ -56,7 +56,7 @@ impl Account {
         self.applied.set(self.applied.get() + u64::from(is_applied));
     }
 
-    fn applied(&self) -> u64 {
+    pub fn applied(&self) -> u64 {
         self.applied.get() + self.separator.get().map_or(0, |separator| separator.applied_cuts())
     }
 }
@@ -84,7 +84,7 @@ impl Ledger {
             technique,
             is_on: Cell::default(),
             separator: OnceCell::new(),
-            work: Cell::default(),
+
             calls: Cell::default(),
             found: Cell::default(),
             applied: Cell::default(),
@@ -141,11 +141,7 @@ impl Ledger {
         );
         let mut row = |name: &str, account: &Account, found: u64, applied: u64| {
             let (calls, time) = (account.calls.get(), account.time.get().as_secs_f64());
-            let _ = writeln!(
-                table,
-                "  {name:17}: {calls:10} {found:10} {applied:10} {time:10.4} {:.4}",
-                account.work.get() as f64 * 1e-9
-            );
+            let _ = writeln!(table, "  {name:17}: {calls:10} {found:10} {applied:10} {time:10.4}");
         };
         let terms = self.statistics().terms;
         row("terms", &self.setup, terms, terms);

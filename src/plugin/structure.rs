@@ -1,6 +1,6 @@
 //! Copies SCIP's expression graph into a [`Graph`], once its auxiliary variables exist.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
 use scip_wrapper::{Result, Scip};
@@ -22,7 +22,7 @@ pub struct Structure {
     /// The blocks of each technique.
     pub blocks: Vec<Vec<Block>>,
     pub has_signomial_term: bool,
-    numbers: HashMap<Var, usize>,
+    numbers: FxHashMap<Var, usize>,
 }
 
 impl Structure {

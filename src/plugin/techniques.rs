@@ -1,6 +1,7 @@
 //! The list of techniques. Each gets a switch, a row in the statistics and a key among the cuts.
 
 use super::Setting::{self, Auto, Ic, Oc, Oic};
+use super::overrides::{AGGREGATION_ROUNDS, MULTISTART_POINTS, NO_LP_CUTOFF};
 use crate::cuts::{GraphFamily, TermFamily, hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
 
@@ -22,6 +23,9 @@ pub enum Method {
     Denominators,
     Tightening,
     Branching,
+    SubSolves,
+    /// Gives one of SCIP's general parameters a value, on a model with signomial terms.
+    Parameter(&'static str, &'static str),
 }
 
 #[rustfmt::skip]
@@ -32,12 +36,16 @@ pub const TECHNIQUES: &[Technique] = &[
     new("ic", Method::Intersection, &[Ic, Oic], "add intersection cuts"),
     new("polynomial", Method::Graph(polynomial::blocks), &[Auto], "add cuts for groups of monomials in up to four variables"),
     new("loglift", Method::Graph(log_lift::blocks), &[], "aggregate terms through the logarithms of their variables"),
-    new("posynomial", Method::Graph(posynomial::blocks), &[], "add cuts for posynomial constraints in log space"),
+    new("posynomial", Method::Graph(posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", Method::Graph(power::blocks), &[], "add cuts from the power transformation of a constraint"),
     new("factored", Method::Factored, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("denominators", Method::Denominators, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tightening", Method::Tightening, &[Auto], "tighten bounds over the LP at the root and in the tree"),
     new("branching", Method::Branching, &[Auto], "choose spatial branchings by solving their children"),
+    new("subsolves", Method::SubSolves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
+    new("multistart", Method::Parameter(MULTISTART_POINTS, "20"), &[Auto], "lower heuristics/multistart/nrndpoints to 20"),
+    new("rootrounds", Method::Parameter(AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
+    new("checkedlp", Method::Parameter(NO_LP_CUTOFF, "1"), &[Auto], "set lp/disablecutoff to 1, so that SCIP checks the LP before it prunes a node"),
 ];
 
 const fn new(

@@ -81,8 +81,14 @@ impl NonlinearHandler for TermHandler {
     type Data = Detected;
 
     fn copy_into(&self, target: Scip) -> Result<()> {
-        let origin =
-            Origin::Copy { inherits_branching: self.0.overrides.has_changed(EXTERNAL_BRANCHING) };
+        let plugin = &self.0;
+        let origin = match plugin.scip.is_solving() {
+            false => Origin::Copy,
+            true => Origin::SubSolve {
+                inherits_branching: plugin.overrides.has_changed(EXTERNAL_BRANCHING),
+                nodes: plugin.sub_solve_nodes(),
+            },
+        };
         super::include_parts(target, origin, self.0.ledger.concurrent.clone())?;
         parameters::copy_switches(self.0.scip, target)
     }
@@ -105,6 +111,7 @@ impl NonlinearHandler for TermHandler {
             if !self.is_wanted(&factors.term) {
                 return Ok(None);
             }
+            self.0.note_term()?;
             factors.bases.iter().try_for_each(|&base| scip.require_variable(base))?;
             Ok(Some(Detected { factors, vars: Small::new() }))
         })
@@ -151,18 +158,10 @@ impl NonlinearHandler for TermHandler {
         let (term, at) = (&detected.factors.term, self.0.snapshot(&detected.vars, request.point));
         let side = if request.from_above { Side::Above } else { Side::Below };
         let violation = (term.value(&at.point) - at.point[term.arity()]).abs();
-        let share = if request.allow_weak_cuts {
-            crate::tune("weak", 0.0)
-        } else {
-            self.0.limits.get().min_depth
-        };
-        let depth = if violation.is_finite() { share * violation } else { 0.0 };
-        let effect = self.cut(detected, side, &at, Some(request.point), depth)?;
-        if crate::tune("both", 0.0) > 0.0 && !request.is_last_resort && effect == Effect::Separated
-        {
-            return Ok(Effect::DidNotFind);
-        }
-        Ok(effect)
+        // SCIP's own handler has the last word: a curved hull would offer weak cuts without end.
+        let depth =
+            if violation.is_finite() { self.0.limits.get().min_depth * violation } else { 0.0 };
+        self.cut(detected, side, &at, Some(request.point), depth)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use scip_wrapper::Result;
-use scip_wrapper::plugin::Effect;
+use scip_wrapper::plugin::{Effect, Lp};
 
 use super::budget::Budget;
 use super::node_lp::NodeLp;
@@ -26,16 +26,12 @@ impl Tightener {
         plugin: &Plugin,
         account: &Account,
         structure: &Structure,
-        lp: &scip_wrapper::plugin::Lp,
+        lp: &Lp,
     ) -> Result<Effect> {
         let (scip, node) = (plugin.scip, plugin.scip.node_count());
         let (latest, calls, is_promising) = self.latest.get();
         let calls = if latest == node { calls } else { 0 };
-        let most_calls = if scip.depth() == 0 {
-            crate::tune("rootcalls", 10.0)
-        } else {
-            crate::tune("calls", 2.0)
-        } as u32;
+        let most_calls = if scip.depth() == 0 { 10 } else { 2 };
         if calls > 0 && (calls >= most_calls || !is_promising) {
             return Ok(Effect::DidNotRun);
         }
@@ -46,29 +42,23 @@ impl Tightener {
         };
         self.latest.set((node, calls + 1, false));
         account.call(|| {
-            let Some(mut copy) = NodeLp::copy(plugin, structure, lp) else {
+            let Some(mut copy) = NodeLp::copy(plugin, structure, lp, allowance) else {
                 return Ok(Effect::DidNotRun);
             };
             let before = copy.relaxation.bounds().to_vec();
             let targets = structure.arguments.iter().map(|&j| (j, copy.vars[j].is_integral()));
             let targets: Vec<_> = targets.filter(|&(j, _)| before[j].width() > 0.0).collect();
-            let gain = lookahead::tighten(
-                &mut copy.relaxation,
-                &targets,
-                crate::tune("rounds", 4.0) as usize,
-                allowance,
-            );
+            let gains = lookahead::tighten(&mut copy.relaxation, &targets)
+                .and_then(|shrunk| Ok((shrunk, copy.closed_gap(lp)?)));
+            let (shrunk, closed) = gains.unwrap_or((1.0, 1.0));
+            // While integers are fractional, smaller boxes alone seldom pay for SCIP separating again.
+            let is_spatial = lp.is_integral();
             budget.spend(
                 copy.relaxation.simplex.work,
-                gain.map_or(1.0, |gain| gain * crate::tune("payoff", 3.0)),
+                1.5 * closed + if is_spatial { 1.5 } else { 0.3 } * shrunk,
             );
-            account.work.set(account.work.get() + copy.relaxation.simplex.work);
-            self.latest.set((
-                node,
-                calls + 1,
-                gain.is_ok_and(|gain| gain > crate::tune("again", 0.2)),
-            ));
-            match gain {
+            self.latest.set((node, calls + 1, closed > 0.1 || (is_spatial && shrunk > 0.2)));
+            match gains {
                 Ok(_) => apply(plugin, account, &copy, &targets, &before),
                 Err(Infeasible) => copy.prune(plugin, account),
             }

@@ -84,7 +84,8 @@ impl Parameters {
         let (settings, others): (Vec<_>, Vec<_>) =
             self.list.iter().partition(|parameter| parameter.name == SETTING_PARAMETER);
         for Parameter { name, value, origin, .. } in settings.into_iter().chain(others) {
-            if self.skip_unknown && !scip.has_param(name) {
+            let is_emphasis = name == "emphasis";
+            if self.skip_unknown && !is_emphasis && !scip.has_param(name) {
                 note(format_args!("warning: {origin}: ignoring the unknown parameter {name}"));
                 continue;
             }
@@ -92,11 +93,14 @@ impl Parameters {
                 let known = value.parse::<plugin::Setting>();
                 known.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
             }
-            let result = scip.set_param(name, value);
+            let result =
+                if is_emphasis { scip.set_emphasis(value) } else { scip.set_param(name, value) };
             result.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
         }
         // Last, so that a flag can override a fixed line of a file.
-        for parameter in self.list.iter().filter(|it| it.fixed && scip.has_param(&it.name)) {
+        // Fixing also tells the plugin that a value is the user's when it equals SCIP's default.
+        let is_kept = |it: &&Parameter| it.fixed || plugin::OVERRIDABLE.contains(&it.name.as_str());
+        for parameter in self.list.iter().filter(is_kept).filter(|it| scip.has_param(&it.name)) {
             scip.fix_param(&parameter.name)?;
         }
         Ok(())

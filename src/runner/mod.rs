@@ -49,14 +49,3 @@ fn shell(arguments: &Arguments) -> Result<(), RunError> {
     solver.print_version();
     Ok(solver.run_shell()?)
 }
-
-/// A quiet SCIP with its default plugins, found or installed as the runner does.
-#[cfg(test)]
-#[allow(dead_code)]
-pub(crate) fn test_solver() -> scip_wrapper::Solver {
-    static BOUND: std::sync::Once = std::sync::Once::new();
-    BOUND.call_once(|| drop(scip_wrapper::Search::default().bind(&note).expect("SCIP is found")));
-    let solver = scip_wrapper::Solver::new().expect("SCIP starts");
-    solver.set_quiet(true);
-    solver
-}

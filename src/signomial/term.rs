@@ -19,8 +19,6 @@ pub enum Side {
 }
 
 impl Side {
-    pub const BOTH: [Self; 2] = [Self::Below, Self::Above];
-
     /// The sign s for which the side reads s·f(x) ≤ s·t.
     pub fn sign(self) -> f64 {
         match self {

@@ -8,8 +8,8 @@ use crate::params::c_string;
 use crate::sys::{self, SCIP, SCIP_PARAM, SCIP_RETCODE};
 use crate::{Result, Scip};
 
-/// Applies the parameter's new value, or refuses it with `false`.
-type Apply = fn(Scip) -> Result<bool>;
+/// Applies the parameter's new value. An error refuses it, and SCIP restores the former one.
+type Apply = fn(Scip) -> Result<()>;
 
 impl Scip {
     pub fn declare_choice(self, name: &str, help: &str, default: &str, apply: Apply) -> Result<()> {
@@ -31,12 +31,10 @@ impl Scip {
 }
 
 unsafe extern "C" fn changed(scip: *mut SCIP, param: *mut SCIP_PARAM) -> SCIP_RETCODE {
-    let mut accepted = true;
     // SAFETY: the parameter's data is the function given to `declare_choice`.
     let code = unsafe {
-        let apply =
-            std::mem::transmute::<*mut sys::SCIP_PARAMDATA, Apply>(get!(SCIPparamGetData(param)));
-        guard(scip, |scip| apply(scip).map(|answer| accepted = answer))
+        let data = get!(SCIPparamGetData(param));
+        guard(scip, std::mem::transmute::<*mut sys::SCIP_PARAMDATA, Apply>(data))
     };
-    if accepted { code } else { sys::PARAMETERWRONGVAL }
+    if code == sys::OKAY { code } else { sys::PARAMETERWRONGVAL }
 }

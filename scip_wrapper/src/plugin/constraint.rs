@@ -19,7 +19,7 @@ pub enum Role {
     /// It is part of the model.
     Model,
     /// The model implies it, so solutions are not checked against it.
-    Redundant { enforced: bool },
+    Redundant,
 }
 
 impl Constraint {
@@ -89,11 +89,11 @@ impl Scip {
         let (name, body) = (name.as_ptr(), body.expr.0);
         let (lhs, rhs) = (self.to_finite(sides.0), self.to_finite(sides.1));
         let check = u32::from(role == Role::Model);
-        let enforce = u32::from(role != Role::Redundant { enforced: false });
+
         // SAFETY: SCIP copies the name and the body; the problem keeps the constraint alive.
         unsafe {
             call!(SCIPcreateConsNonlinear(
-                scip, &mut new, name, body, lhs, rhs, 1, 1, enforce, check, 1, 0, 0, 0, 0
+                scip, &mut new, name, body, lhs, rhs, 1, 1, 1, check, 1, 0, 0, 0, 0
             ))?;
             let added = Constraint(new);
             call!(SCIPaddCons(scip, new))?;

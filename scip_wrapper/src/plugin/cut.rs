@@ -74,7 +74,7 @@ impl PreparedCut {
     }
 
     /// Hands the cut to SCIP, which counts it for `origin`.
-    pub fn add(self, origin: Separator) -> Result<Effect> {
+    pub fn submit(self, origin: Separator) -> Result<Effect> {
         let (scip, mut row, mut infeasible) = (self.scip.as_ptr(), null_mut(), 0);
         // SAFETY: the handles are valid, and the new row is released.
         unsafe {

@@ -33,9 +33,6 @@ pub struct Priorities {
 pub struct Enforcement {
     pub point: Point,
     pub from_above: bool,
-    pub allow_weak_cuts: bool,
-    /// SCIP branches if no handler finds a cut.
-    pub is_last_resort: bool,
 }
 
 pub trait NonlinearHandler: Any {
@@ -256,18 +253,13 @@ unsafe extern "C" fn enforce<H: NonlinearHandler>(
     solution: *mut SCIP_SOL,
     _value: f64,
     from_above: c_uint,
-    allow_weak_cuts: c_uint,
+    _allow_weak_cuts: c_uint,
     _separated: c_uint,
-    add_branching_scores: c_uint,
+    _add_branching_scores: c_uint,
     only_branching_candidates: c_uint,
     result: *mut c_uint,
 ) -> SCIP_RETCODE {
-    let request = Enforcement {
-        point: Point(solution),
-        from_above: from_above != 0,
-        allow_weak_cuts: allow_weak_cuts != 0,
-        is_last_resort: add_branching_scores != 0,
-    };
+    let request = Enforcement { point: Point(solution), from_above: from_above != 0 };
     // SAFETY: SCIP passes this handler, the data that `detect` stored, and the place for the result.
     unsafe {
         with_handler(scip, nlhdlr, |handler: &H, scip| {

@@ -1,7 +1,7 @@
 //! The state of the search.
 
-use crate::api::{call, get};
-use crate::{Result, Scip};
+use crate::Scip;
+use crate::api::get;
 
 const STAGE_PROBLEM: u32 = 1;
 const STAGE_INITSOLVE: u32 = 8;
@@ -23,6 +23,8 @@ queries! {
     /// Whether the problem has been transformed for a solve.
     has_begun_solving -> bool = SCIPgetStage, |stage| stage > STAGE_PROBLEM;
     is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
+    /// Whether presolving or the search is under way.
+    is_solving -> bool = SCIPgetStage, |stage| matches!(stage, 4..=6 | 8 | 9);
     is_exact -> bool = SCIPisExact, |flag| flag != 0;
     is_probing -> bool = SCIPinProbing, |flag| flag != 0;
     is_repropagating -> bool = SCIPinRepropagation, |flag| flag != 0;
@@ -42,12 +44,6 @@ impl Scip {
     pub fn cutoff(self) -> f64 {
         // SAFETY: the handle is valid.
         self.to_bounds(0.0, unsafe { get!(SCIPgetCutoffbound(self.as_ptr())) }).1
-    }
-
-    /// Raises the lower bound of the current node to a transformed objective value.
-    pub fn raise_node_bound(self, bound: f64) -> Result<()> {
-        // SAFETY: the handle is valid.
-        unsafe { call!(SCIPupdateLocalLowerbound(self.as_ptr(), bound)) }
     }
 
     /// Whether this is one of the copies of a concurrent solve.
