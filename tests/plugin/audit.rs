@@ -1,0 +1,84 @@
+use crate::common::Folder;
+use crate::random_programs::cip;
+use crate::{SLOW_ROOT, TECHNIQUES, switches};
+
+/// A model with work for every technique, and a solution of it.
+fn folder_with_model() -> Folder {
+    let variables =
+        ["x 1 0.5 9", "y -1 0.5 9", "z 1 0.5 9", "w -2 0.5 9"].map(|v| format!("continuous {v}"));
+    let rows = [
+        "<x>^1.5*<y>^0.7*<z>^(-1) + 2*<x>^(-1)*<w>*<z>^(-1) <= 3",
+        "<x>*<y>*<w> + <z> == 9",
+        "<x>^2*<y> - <x>*<y>^2 + <y>^3 + <w> <= 24",
+        "(<x>^2 + <y>)*(<y>^2 + <z>)*(<w>^2 + <x>) >= 20",
+        "(<x>*<w> - <z>)^2 <= 30",
+    ];
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
+    folder.write("m.sol", "x 1\ny 3\nz 3\nw 2\n");
+    add_geometric_program(&folder);
+    folder
+}
+
+/// A geometric program, which is what posynomial cuts wait for.
+fn add_geometric_program(folder: &Folder) {
+    let variables =
+        ["x 0 0.5 9", "y 0 0.5 9", "z 1 0.5 9", "t 1 0.1 99"].map(|v| format!("continuous {v}"));
+    let rows = [
+        "<x>^0.6*<y> + 2*<x>^(-1)*<z>^0.5 - <t> <= 0",
+        "3*<x>*<y>^(-1)*<z>^(-1) + <y>^(-0.5)*<x>^0.3 <= 1",
+    ];
+    folder.write("gp.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
+    folder.write("gp.sol", "x 1\ny 4\nz 4\nt 9\n");
+}
+
+fn audit(folder: &Folder, technique: &str, more: &str) -> crate::common::Run {
+    let model = if technique == "posynomial" { "gp" } else { "m" };
+    folder.write("test.set", switches(&[technique]) + SLOW_ROOT + more + "limits/nodes = 40\n");
+    folder.run(&format!(
+        "{model}.cip --setting disable --params test.set --audit {model}.sol --quiet --json r.json"
+    ))
+}
+
+#[test]
+fn every_technique_is_audited_and_passes() {
+    let folder = folder_with_model();
+    for technique in TECHNIQUES.into_iter().filter(|&key| key != "factored") {
+        audit(&folder, technique, "").expect_code(0);
+        assert!(folder.read_json("r.json")["audit"]["checked"] != 0, "{technique}");
+    }
+}
+
+#[test]
+fn a_wrong_result_of_any_technique_exits_with_3() {
+    let folder = folder_with_model();
+    for technique in TECHNIQUES.into_iter().filter(|&key| key != "factored") {
+        let run =
+            audit(&folder, technique, "nlhdlr/espcuts/audit/sabotage = TRUE\n").expect_code(3);
+        assert!(run.stderr.contains(&format!("{technique}: ")), "{technique}: {}", run.stderr);
+    }
+}
+
+/// Only an `.nl` file keeps its products nested.
+#[test]
+fn merged_products_are_audited() {
+    let square_plus = |a: u8, b: u8| format!("o0\no5\nv{a}\nn2\nv{b}\n");
+    let body = format!("o2\no2\n{}{}o0\nv0\nv1\n", square_plus(0, 1), square_plus(1, 0));
+    let header = "g3 1 1 0\n2 1 1 0 0\n1 0\n0 0\n2 0 0\n0 0 0 1\n0 0 0 0 0\n2 2\n0 0\n0 0 0 0 0\n";
+    let tail = "O0 0\nn0\nr\n2 8\nb\n0 1 3\n0 1 3\nk1\n1\nJ0 2\n0 0\n1 0\nG0 2\n0 1\n1 1\n";
+    let folder = Folder::new();
+    folder.write("m.nl", format!("{header}C0\n{body}{tail}"));
+    folder.solve("m.nl --write-solution m.sol");
+    assert!(folder.solve("m.nl --audit m.sol")["audit"]["checked"] != 0);
+    let run =
+        folder.run("m.nl --audit m.sol --param nlhdlr/espcuts/audit/sabotage=TRUE").expect_code(3);
+    assert!(run.stderr.contains("factored: "), "{}", run.stderr);
+}
+
+#[test]
+fn sabotage_does_nothing_outside_an_audit() {
+    let folder = folder_with_model();
+    let honest = folder.solve("m.cip");
+    let sabotaged = folder.solve("m.cip --param nlhdlr/espcuts/audit/sabotage=TRUE");
+    assert_eq!(honest["dual_bound"], sabotaged["dual_bound"]);
+}

@@ -1,0 +1,125 @@
+//! Random small programs, solved without heuristics. `ESPCUTS_RANDOM_PROGRAMS` sets how many.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::common::Folder;
+use crate::{NO_HEURISTICS, TECHNIQUES, switches};
+
+/// A minimization in SCIP's CIP format. A variable is "type name cost lower upper".
+pub fn cip(variables: &[&str], rows: &[String]) -> String {
+    let mut text = String::from(
+        "STATISTICS\n  Problem name : test\nOBJECTIVE\n  Sense : minimize\nVARIABLES\n",
+    );
+    for variable in variables {
+        let [kind, name, cost, lower, upper] = variable.split(' ').collect::<Vec<_>>()[..] else {
+            panic!()
+        };
+        text += &format!("  [{kind}] <{name}>: obj={cost}, original bounds=[{lower},{upper}]\n");
+    }
+    text += "CONSTRAINTS\n";
+    text.extend(rows.iter().enumerate().map(|(i, row)| format!("  [nonlinear] <c{i}>: {row};\n")));
+    text + "END\n"
+}
+
+/// A program with a planted solution, so that it is feasible.
+fn program(seed: u64) -> String {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let boxes =
+        [(0.0, 3.0), (0.5, 4.0), (0.5, 4.0), (0.1, 10.0), (-3.0, -0.5), (-2.0, 2.0), (1.0, 5.0)];
+    let (mut variables, mut planted) = (Vec::new(), Vec::new());
+    for j in 0..random.random_range(2..=5) {
+        let (lower, upper): (f64, f64) = *boxes.choose(random).unwrap();
+        let x = random.random_range(lower..upper);
+        let (kind, x) = if lower == 1.0 { ("integer", x.round()) } else { ("continuous", x) };
+        variables.push(format!("{kind} x{j} {} {lower} {upper}", random.random_range(-3..=3)));
+        planted.push((x, lower, upper));
+    }
+    let signomial = |random: &mut ChaCha8Rng| {
+        let (mut text, mut total) = (String::new(), 0.0);
+        for _ in 0..random.random_range(1..=3) {
+            let mut value = f64::from(*[-3, -2, -1, 1, 2, 3].choose(random).unwrap());
+            text += &format!(" {value:+}");
+            for j in rand::seq::index::sample(
+                random,
+                planted.len(),
+                3.min(planted.len() - seed as usize % 2),
+            ) {
+                let (x, lower, upper) = planted[j];
+                let allowed = |a: &f64| {
+                    (a.fract() == 0.0 || lower >= 0.0) && (*a > 0.0 || lower * upper > 0.0)
+                };
+                let exponents: Vec<f64> = [1.0, 1.0, 2.0, 3.0, 0.5, 1.5, -1.0, -1.0, -0.7]
+                    .into_iter()
+                    .filter(allowed)
+                    .collect();
+                let exponent = *exponents.choose(random).unwrap();
+                text += &format!("*<x{j}>^({exponent})");
+                value *= x.powf(exponent);
+            }
+            total += value;
+        }
+        match random.random_range(0..8) {
+            0 => (format!("0.1*({text} + 1)^2"), 0.1 * (total + 1.0).powi(2)),
+            _ => (text, total),
+        }
+    };
+    let mut rows = vec![format!("{} - <t> <= 0", signomial(random).0)];
+    for _ in 0..random.random_range(1..=3) {
+        let (text, value) = signomial(random);
+        rows.push(match random.random_range(0..4) {
+            0 => format!("{text} == {value}"),
+            _ => format!("{text} <= {}", value + random.random_range(0.1..2.0)),
+        });
+    }
+    variables.push("continuous t 1 -1000 1e9".into());
+    cip(&variables.iter().map(String::as_str).collect::<Vec<_>>(), &rows)
+}
+
+fn check(folder: &Folder, seed: u64) -> u64 {
+    let model = program(seed);
+    folder.write("m.cip", &model);
+    let solve = |more: &str| {
+        let run = folder.run(&format!("m.cip --node-limit 300 --quiet --json - {more}"));
+        assert_eq!(run.code, Some(0), "seed {seed}, {more}: {}\n{model}", run.stderr);
+        run.json()
+    };
+    // Only this run has heuristics. Its solution is tight enough to hold the others to.
+    let reference = solve("--setting disable --param numerics/feastol=1e-8 --write-solution m.sol");
+    let Some(known) = reference["primal_bound"].as_f64() else { return 0 };
+    let tolerance = 3e-4 * known.abs().max(1.0);
+    let mut checked = 0;
+    for more in [
+        "--params plain.set",
+        "--params plain.set --setting oic --audit m.sol",
+        "--params all.set --audit m.sol",
+    ] {
+        let result = solve(more);
+        let context = format!("seed {seed}, {more}: {result} against {reference}\n{model}");
+        assert!(result["status"] == "optimal" || result["status"] == "node_limit", "{context}");
+        assert!(
+            result["dual_bound"].as_f64().is_none_or(|bound| bound <= known + tolerance),
+            "{context}"
+        );
+        checked += result["audit"]["checked"].as_u64().unwrap_or(0);
+    }
+    checked
+}
+
+#[test]
+fn settings_agree_and_the_audit_passes() {
+    let count = std::env::var("ESPCUTS_RANDOM_PROGRAMS").map_or(16, |text| text.parse().unwrap());
+    let half = |first: u64| {
+        let folder = Folder::new();
+        folder.write("plain.set", NO_HEURISTICS);
+        folder.write("all.set", switches(&TECHNIQUES) + NO_HEURISTICS);
+        (first..count).step_by(2).map(|seed| check(&folder, seed)).sum::<u64>()
+    };
+    let checked = std::thread::scope(|scope| {
+        let other = scope.spawn(|| half(1));
+        half(0) + other.join().unwrap()
+    });
+    println!("{count} programs, {checked} audit checks");
+    assert!(checked > 10 * count);
+}
