@@ -7,14 +7,14 @@ use scip_wrapper::{Result, Scip};
 pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
 pub const EXTERNAL_BRANCHING: &str = "constraints/nonlinear/branching/external";
 pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
-/// SCIP checks the dual solution of an LP that was solved to the end, but trusts one that stopped
-/// at the cutoff. Where powers span many decades, that has pruned the node with the optimum.
-pub const NO_LP_CUTOFF: &str = "lp/disablecutoff";
+/// An LP's bound can be too high by this tolerance times a variable's range, and powers have wide
+/// ranges. At SCIP's default of 1e-7, that has pruned the node with the optimum.
+pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
 pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
 pub const OVERRIDABLE: [&str; 5] =
-    [NO_LP_CUTOFF, AGGREGATION_ROUNDS, EXPANDED_POWERS, EXTERNAL_BRANCHING, MULTISTART_POINTS];
+    [DUAL_TOLERANCE, AGGREGATION_ROUNDS, EXPANDED_POWERS, EXTERNAL_BRANCHING, MULTISTART_POINTS];
 
 /// The parameters changed so far.
 #[derive(Default)]

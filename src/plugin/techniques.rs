@@ -1,7 +1,7 @@
 //! The list of techniques. Each gets a switch, a row in the statistics and a key among the cuts.
 
 use super::Setting::{self, Auto, Ic, Oc, Oic};
-use super::overrides::{AGGREGATION_ROUNDS, MULTISTART_POINTS, NO_LP_CUTOFF};
+use super::overrides::{AGGREGATION_ROUNDS, DUAL_TOLERANCE, MULTISTART_POINTS};
 use crate::cuts::{GraphFamily, TermFamily, hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
 
@@ -45,7 +45,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("subsolves", Method::SubSolves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
     new("multistart", Method::Parameter(MULTISTART_POINTS, "20"), &[Auto], "lower heuristics/multistart/nrndpoints to 20"),
     new("rootrounds", Method::Parameter(AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
-    new("checkedlp", Method::Parameter(NO_LP_CUTOFF, "1"), &[Auto], "set lp/disablecutoff to 1, so that SCIP checks the LP before it prunes a node"),
+    new("dualtolerance", Method::Parameter(DUAL_TOLERANCE, "1e-9"), &[Auto], "tighten numerics/dualfeastol to 1e-9, against wrong LP bounds"),
 ];
 
 const fn new(
