@@ -11,10 +11,14 @@ from typing import Any
 # One node with a fixed number of rounds, and nothing that splits or solves the model.
 PARAMETERS = """emphasis: heuristics off
 emphasis: presolving off
+emphasis: separating off
+constraints/nonlinear/sepafreq = 1
+separating/espcuts_ic/freq = 1
 propagating/obbt/freq = -1
 separating/maxroundsroot = 5
 separating/maxstallroundsroot = 5
 separating/maxcutsroot = 1000000
+branching/mostinf/priority = 1000000
 limits/nodes = 1
 """
 
@@ -26,7 +30,8 @@ def model(terms: int) -> str:
         lines.append(f"[integer] <x{i}>: obj={1 + i % 7 / 7}, original bounds=[1,900]")
         lines.append(f"[continuous] <y{i}>: obj=1, original bounds=[1,900]")
     lines.append("CONSTRAINTS")
-    lines += [f"[nonlinear] <c{i}>: <x{i}>^1.5*<y{i}>^0.7 >= {5000 + i};" for i in range(terms)]
+    for i in range(terms):
+        lines.append(f"[nonlinear] <c{i}>: <x{i}>^1.5*<y{i}>^0.7 + <y{i}> >= {5000 + i % 99};")
     return "\n".join([*lines, "END", ""])
 
 
@@ -41,7 +46,7 @@ def solve(runner: str, folder: Path, setting: str) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runner", type=Path, default=Path("target/release/espcuts-run"))
-    parser.add_argument("--terms", type=int, nargs="+", default=[300, 3000])
+    parser.add_argument("--terms", type=int, nargs="+", default=[100, 1000])
     arguments = parser.parse_args()
     runner = str(arguments.runner.resolve())
     print("terms  cuts  plugin ms  MB with oic  MB with disable")
