@@ -197,6 +197,7 @@ scip_functions! {
     fn SCIProwGetNNonz(*mut SCIP_ROW) -> c_int;
     fn SCIProwGetLhs(*mut SCIP_ROW) -> f64;
     fn SCIProwGetRhs(*mut SCIP_ROW) -> f64;
+    fn SCIProwIsLocal(*mut SCIP_ROW) -> c_uint;
     fn SCIProwGetConstant(*mut SCIP_ROW) -> f64;
     fn SCIProwGetBasisStatus(*mut SCIP_ROW) -> c_uint;
     fn SCIPcreateRowprep(*mut SCIP, *mut *mut SCIP_ROWPREP, c_uint, c_uint) -> SCIP_RETCODE;
@@ -224,5 +225,43 @@ scip_functions! {
     fn SCIPgetBranchingPoint(*mut SCIP, *mut SCIP_VAR, f64) -> f64;
     fn SCIPbranchVarVal(*mut SCIP, *mut SCIP_VAR, f64, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE) -> SCIP_RETCODE;
     fn SCIPupdateNodeLowerbound(*mut SCIP, *mut SCIP_NODE, f64) -> SCIP_RETCODE;
-    
+
+    // Reformulating variables
+    fn SCIPcreateExprVar(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_VAR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPmarkDoNotAggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
+    fn SCIPmarkDoNotMultaggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
+    fn SCIPcreateConsBasicLinear(*mut SCIP, *mut *mut SCIP_CONS, *const c_char, c_int, *mut *mut SCIP_VAR, *mut f64, f64, f64) -> SCIP_RETCODE;
+    fn SCIPvarIsActive(*mut SCIP_VAR) -> c_uint;
+
+    // Heuristics
+    fn SCIPincludeHeurBasic(*mut SCIP, *mut *mut SCIP_HEUR, *const c_char, *const c_char, c_char, c_int, c_int, c_int, c_int, c_uint, c_uint, HeurExec, *mut SCIP_HEURDATA) -> SCIP_RETCODE;
+    fn SCIPsetHeurFree(*mut SCIP, *mut SCIP_HEUR, Hook<SCIP_HEUR>) -> SCIP_RETCODE;
+    fn SCIPheurGetData(*mut SCIP_HEUR) -> *mut SCIP_HEURDATA;
+    fn SCIPgetUpperbound(*mut SCIP) -> f64;
+    fn SCIPisStopped(*mut SCIP) -> c_uint;
+    fn SCIPstartProbing(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPendProbing(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPnewProbingNode(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPbacktrackProbing(*mut SCIP, c_int) -> SCIP_RETCODE;
+    fn SCIPgetProbingDepth(*mut SCIP) -> c_int;
+    fn SCIPchgVarLbProbing(*mut SCIP, *mut SCIP_VAR, f64) -> SCIP_RETCODE;
+    fn SCIPchgVarUbProbing(*mut SCIP, *mut SCIP_VAR, f64) -> SCIP_RETCODE;
+    fn SCIPpropagateProbing(*mut SCIP, c_int, *mut c_uint, *mut c_longlong) -> SCIP_RETCODE;
+    fn SCIPsolveProbingLP(*mut SCIP, c_int, *mut c_uint, *mut c_uint) -> SCIP_RETCODE;
+    fn SCIPisNLPConstructed(*mut SCIP) -> c_uint;
+    fn SCIPgetNNlpis(*mut SCIP) -> c_int;
+    fn SCIPgetNLPVars(*mut SCIP) -> *mut *mut SCIP_VAR;
+    fn SCIPgetNNLPNlRows(*mut SCIP) -> c_int;
+    fn SCIPgetNNLPVars(*mut SCIP) -> c_int;
+    fn SCIPstartDiveNLP(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPendDiveNLP(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPchgVarBoundsDiveNLP(*mut SCIP, *mut SCIP_VAR, f64, f64) -> SCIP_RETCODE;
+    fn SCIPsetNLPInitialGuess(*mut SCIP, *mut f64) -> SCIP_RETCODE;
+    fn SCIPsolveNLPParam(*mut SCIP, SCIP_NlpParam) -> SCIP_RETCODE;
+    fn SCIPgetNLPStatistics(*mut SCIP, *mut SCIP_NlpStatistics) -> SCIP_RETCODE;
+    fn SCIPhasNLPSolution(*mut SCIP) -> c_uint;
+    fn SCIPvarGetNLPSol(*mut SCIP_VAR) -> f64;
+    fn SCIPcreateSol(*mut SCIP, *mut *mut SCIP_SOL, *mut SCIP_HEUR) -> SCIP_RETCODE;
+    fn SCIPsetSolVal(*mut SCIP, *mut SCIP_SOL, *mut SCIP_VAR, f64) -> SCIP_RETCODE;
+    fn SCIPtrySolFree(*mut SCIP, *mut *mut SCIP_SOL, c_uint, c_uint, c_uint, c_uint, c_uint, *mut c_uint) -> SCIP_RETCODE;
 }

@@ -59,18 +59,33 @@ pub const PARAMTYPE_STRING: SCIP_PARAMTYPE = 5;
 opaque_types! {
     SCIP_BRANCHRULE SCIP_BRANCHRULEDATA SCIP_DATATREE SCIP_EXPRHDLR SCIP_EXPR_OWNERDATA SCIP_NODE
     SCIP_PRESOL SCIP_PRESOLDATA SCIP_PROP SCIP_PROPDATA SCIP_PTRARRAY SCIP_SEPA SCIP_SEPADATA
-    SCIP_TABLE SCIP_TABLEDATA
+    SCIP_TABLE SCIP_TABLEDATA SCIP_HEUR SCIP_HEURDATA
 }
 
-#[cfg(feature = "scip-sys")]
-pub use scip_sys::SCIP_INTERVAL;
+macro_rules! structs {
+    ($($name:ident { $($field:ident: $type:ty),* $(,)? })*) => {$(
+        #[cfg(feature = "scip-sys")]
+        pub use scip_sys::$name;
 
-#[cfg(not(feature = "scip-sys"))]
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct SCIP_INTERVAL {
-    pub inf: f64,
-    pub sup: f64,
+        #[cfg(not(feature = "scip-sys"))]
+        #[repr(C)]
+        #[derive(Clone, Copy)]
+        pub struct $name {
+            $(pub $field: $type),*
+        }
+    )*};
+}
+
+structs! {
+    SCIP_INTERVAL { inf: f64, sup: f64 }
+    SCIP_NlpStatistics {
+        niterations: c_int, totaltime: f64, evaltime: f64, consviol: f64, boundviol: f64,
+    }
+    SCIP_NlpParam {
+        lobjlimit: f64, feastol: f64, opttol: f64, solvertol: f64, timelimit: f64, iterlimit: c_int,
+        verblevel: std::ffi::c_ushort, fastfail: c_uint, expectinfeas: c_uint, warmstart: c_uint,
+        caller: *const std::ffi::c_char,
+    }
 }
 
 mod callbacks;

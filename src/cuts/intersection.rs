@@ -33,7 +33,8 @@ impl FreeSet {
         }
         let value = power_product(&dcc.u, &u);
         let v: Small<f64> = dcc.v.iter().map(|v| v.at(sample.point)).collect();
-        let (constant, slopes) = dcc.tangent(&dcc.tangent_point(&v, 0.5 * value)?);
+        let at = dcc.tangent_point(&v, 0.5 * value)?;
+        let (constant, slopes) = dcc.tangent(&at, power_product(&dcc.v, &at));
         let linear =
             dcc.v.iter().zip(&slopes).map(|(v, a)| a * v.scale * sample.point[v.coordinate]);
         let ceiling = constant + linear.sum::<f64>() + 1e-12 * value;

@@ -5,15 +5,17 @@
 //! below it at the corners is below it on the whole box. ψ_γ is concave, so its tangents are above
 //! it. Where ψ_β is affine, no bound is used.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::lower_hull::{Affine, Corners, Goal, MAX_DIMENSION, support};
 use super::{Cut, ROUNDING, Sample};
 use crate::signomial::{Dcc, Interval, Power, Shape, Side, Small, Term, power, power_product};
 
 pub fn cut(term: &Term, side: Side, sample: Sample) -> Option<Cut> {
-    let dcc = Dcc::new(term, side, sample.bounds)?;
-    let mut cut = Cut { valid_on: dcc.valid_on.clone(), ..Cut::empty(term.arity() + 1) };
+    // Borrowing saves a copy of this large value.
+    let Some(dcc) = &Dcc::new(term, side, sample.bounds) else { return None };
+    let coefficients = Small::from_elem(0.0, term.arity() + 1);
+    let mut cut = Cut { coefficients, rhs: 0.0, valid_on: Small::from_slice(&dcc.valid_on) };
     let level = match (dcc.shape(), dcc.u.first()) {
         (Shape::Convex, Some(u)) => {
             cut.add_slope(u.coordinate, u.scale, 0.0);
@@ -22,19 +24,22 @@ pub fn cut(term: &Term, side: Side, sample: Sample) -> Option<Cut> {
         _ => add_facet(&mut cut, &dcc.u, sample.point)?,
     };
 
-    let mut v: Small<f64> = dcc.v.iter().map(|power| power.at(sample.point)).collect();
-    if level <= power_product(&dcc.v, &v) {
+    let v: Small<f64> = dcc.v.iter().map(|power| power.at(sample.point)).collect();
+    let value = power_product(&dcc.v, &v);
+    if level <= value {
         return None;
     }
-    v = dcc.tangent_point(&v, level)?;
+    let mut at = dcc.tangent_point(&v, level)?;
+    let mut value = if at == v { value } else { power_product(&dcc.v, &at) };
     // Moving t onto the relaxed set gives the best bound on t at this point.
     if let Some(last) = dcc.v.last().filter(|power| power.coordinate == term.arity()) {
-        let shortfall = level / power_product(&dcc.v, &v);
-        v[dcc.v.len() - 1] *= power(shortfall, 1.0 / last.exponent);
+        let moved = power(level / value, 1.0 / last.exponent);
+        at[dcc.v.len() - 1] *= moved;
+        value *= power(moved, last.exponent);
     }
-    let (constant, slopes) = dcc.tangent(&v);
+    let (constant, slopes) = dcc.tangent(&at, value);
     cut.add_constant(-constant - ROUNDING * level);
-    for (power, slope) in dcc.v.iter().zip(slopes) {
+    for (power, slope) in dcc.v.iter().zip(&slopes) {
         cut.add_slope(power.coordinate, -slope * power.scale, 0.0);
     }
     cut.finite()
@@ -42,7 +47,8 @@ pub fn cut(term: &Term, side: Side, sample: Sample) -> Option<Cut> {
 
 /// Adds the envelope's facet at `point` to the left side of the cut, and returns its value there.
 fn add_facet(cut: &mut Cut, u: &[Power], point: &[f64]) -> Option<f64> {
-    let mut corners: SmallVec<[f64; 1 << MAX_DIMENSION]> = smallvec![1.0];
+    let mut corners = SmallVec::<[f64; 1 << MAX_DIMENSION]>::new();
+    corners.push(1.0);
     let (mut axes, mut fractions) = (Small::new(), Small::new());
     for component in u {
         let Power { coordinate, scale, exponent, bounds } = *component;
@@ -64,8 +70,8 @@ fn add_facet(cut: &mut Cut, u: &[Power], point: &[f64]) -> Option<f64> {
         corners[..count].iter_mut().for_each(|value| *value *= low);
     }
     let facet = envelope_facet(&corners, &fractions)?;
-    facet.add_to(cut, axes);
-    Some(facet.constant + facet.slopes.iter().zip(fractions).map(|(a, w)| a * w).sum::<f64>())
+    facet.add_to(cut, axes.iter().copied());
+    Some(facet.constant + facet.slopes.iter().zip(&fractions).map(|(a, w)| a * w).sum::<f64>())
 }
 
 /// The facet at `point` of the convex envelope of a supermodular function on the unit cube.

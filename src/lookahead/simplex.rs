@@ -4,6 +4,8 @@
 //! are variables, with one direction each that changes that form alone. An active form need not be
 //! at a side. Inside, the starting point is the origin and each form has a unit of its own.
 
+use multiversion::multiversion;
+
 use crate::cuts::ROUNDING;
 use crate::signomial::Interval;
 
@@ -11,6 +13,7 @@ use crate::signomial::Interval;
 const FEASIBILITY: f64 = 1e-8;
 const OPTIMALITY: f64 = 1e-8;
 const PIVOT: f64 = 1e-8;
+const NEGLIGIBLE: f64 = 1e-12;
 /// A remainder this small on a variable without a bound is taken for rounding.
 const NOISE: f64 = 1e-12;
 
@@ -271,21 +274,8 @@ impl Simplex {
 
     /// Puts `form`, which was just expressed, at a position of the basis.
     fn exchange(&mut self, position: usize, form: usize) {
-        let n = self.dimension;
-        let (before, rest) = self.directions.split_at_mut(position * n);
-        let (pivot, after) = rest.split_at_mut(n);
-        let inverse = 1.0 / self.scratch[position];
-        pivot.iter_mut().for_each(|entry| *entry *= inverse);
-        self.lengths[position] *= inverse * inverse;
-        let others = (0..position).chain(position + 1..n);
-        for (k, direction) in
-            others.zip(before.chunks_exact_mut(n).chain(after.chunks_exact_mut(n)))
-        {
-            if self.scratch[k].abs() > 1e-14 {
-                self.lengths[k] = subtract(direction, self.scratch[k], pivot);
-                self.work += n as u64 / 2 + 10;
-            }
-        }
+        let changed = eliminate(&mut self.directions, &mut self.lengths, &self.scratch, position);
+        self.work += changed * (self.dimension as u64 / 4 + 10);
         self.forms[self.active[position]].position = None;
         self.forms[form].position = Some(position as u32);
         self.active[position] = form;
@@ -443,7 +433,28 @@ fn dot(entries: &[(u32, f64)], dense: &[f64]) -> f64 {
     entries.iter().map(|&(j, a)| a * dense[j as usize]).sum()
 }
 
+/// Changes the directions so that a form with these `rates` changes along one of them alone.
+/// Returns how many changed. Wider instructions give the same numbers.
+#[multiversion(targets("x86_64+avx2"))]
+fn eliminate(directions: &mut [f64], lengths: &mut [f64], rates: &[f64], position: usize) -> u64 {
+    let n = rates.len();
+    let (before, rest) = directions.split_at_mut(position * n);
+    let (pivot, after) = rest.split_at_mut(n);
+    let inverse = 1.0 / rates[position];
+    pivot.iter_mut().for_each(|entry| *entry *= inverse);
+    lengths[position] *= inverse * inverse;
+    let (others, mut changed) = ((0..position).chain(position + 1..n), 0);
+    for (k, direction) in others.zip(before.chunks_exact_mut(n).chain(after.chunks_exact_mut(n))) {
+        if rates[k].abs() > NEGLIGIBLE {
+            lengths[k] = subtract(direction, rates[k], pivot);
+            changed += 1;
+        }
+    }
+    changed
+}
+
 /// Takes `factor` times `other` from `vector`, and returns its new squared length.
+#[inline(always)]
 fn subtract(vector: &mut [f64], factor: f64, other: &[f64]) -> f64 {
     // Separate sums let the compiler use vector instructions.
     const LANES: usize = 8;

@@ -29,6 +29,8 @@ pub struct Audit {
     solution: HashMap<String, f64>,
     /// The solution in the variables of the current run.
     values: HashMap<Var, f64>,
+    /// Variables that the plugin added in this solve, each as another one over a unit.
+    pub multiples: Vec<(Var, Var, f64)>,
     pub report: AuditReport,
 }
 
@@ -38,7 +40,12 @@ impl Audit {
         scip.set_param("misc/allowstrongdualreds", "FALSE")?;
         scip.set_param("misc/allowweakdualreds", "FALSE")?;
         scip.set_param("misc/usesymmetry", "0")?;
-        Ok(Self { solution, values: HashMap::new(), report: AuditReport::default() })
+        Ok(Self {
+            solution,
+            values: HashMap::new(),
+            multiples: Vec::new(),
+            report: AuditReport::default(),
+        })
     }
 
     pub fn forget_variables(&mut self) {
@@ -66,6 +73,9 @@ impl Audit {
                 self.values.clear();
                 break;
             }
+        }
+        for &(new, of, unit) in &self.multiples {
+            self.values.extend(self.values.get(&of).map(|value| (new, value / unit)));
         }
         Ok(())
     }

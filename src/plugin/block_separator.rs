@@ -1,11 +1,11 @@
 //! The separator of a family that cuts blocks of the graph.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, Var};
 
+use super::backoff::Backoff;
 use super::rows::Purpose;
 use super::state::Plugin;
 use super::statistics::Account;
@@ -15,26 +15,15 @@ use crate::signomial::Small;
 /// The least distance by which a cut must remove the point.
 const MIN_EFFICACY: f64 = 1e-5;
 
-/// For this many calls in a row whose cuts SCIP did not apply, one more round is sat out.
-const PATIENCE: u32 = 10;
-
 pub struct BlockSeparator {
     plugin: Rc<Plugin>,
     technique: usize,
-    record: Cell<Record>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Record {
-    solve: u64,
-    applied: u64,
-    fruitless_calls: u32,
-    rounds_to_skip: u32,
+    backoff: Backoff,
 }
 
 impl BlockSeparator {
     pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
-        Self { plugin, technique, record: Cell::default() }
+        Self { plugin, technique, backoff: Backoff::default() }
     }
 
     pub fn separate(&self) -> Result<Effect> {
@@ -47,25 +36,11 @@ impl BlockSeparator {
             .structure()?
             .filter(|structure| !structure.blocks[self.technique].is_empty())
         {
-            Some(structure) if self.is_due(account) => {
+            Some(structure) if self.backoff.is_due(&self.plugin, account) => {
                 account.call(|| self.cut_blocks(account, &structure))
             }
             _ => Ok(Effect::DidNotRun),
         }
-    }
-
-    fn is_due(&self, account: &Account) -> bool {
-        let (solve, applied, mut record) =
-            (self.plugin.solves.get(), account.applied(), self.record.get());
-        if (record.solve, record.applied) != (solve, applied) {
-            record = Record { solve, applied, ..Record::default() };
-        }
-        let is_due = record.rounds_to_skip == 0;
-        record.fruitless_calls += u32::from(is_due);
-        record.rounds_to_skip =
-            record.rounds_to_skip.checked_sub(1).unwrap_or(record.fruitless_calls / PATIENCE);
-        self.record.set(record);
-        is_due
     }
 
     fn cut_blocks(&self, account: &Account, structure: &Structure) -> Result<Effect> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use scip_wrapper::plugin::{BranchingRule, Effect, Lp};
 use scip_wrapper::{Result, Scip};
 
-use super::budget::Budget;
+use super::budget::{Budget, Terms};
 use super::node_lp::NodeLp;
 use super::overrides::EXTERNAL_BRANCHING;
 use super::state::Plugin;
@@ -40,12 +40,8 @@ impl Brancher {
     /// Decides whether SCIP's nonlinear constraints branch themselves at this node, or ask this rule.
     pub fn prepare(&self, lp: &Lp) -> Result<()> {
         let (plugin, limits) = (&self.plugin, self.plugin.limits.get());
-        let allowance = self.budget.borrow_mut().allowance(
-            plugin.scip,
-            plugin.solves.get(),
-            lp,
-            limits.lookahead_effort,
-        );
+        let terms = Terms::of_lookahead(lp, limits.lookahead_effort);
+        let allowance = self.budget.borrow_mut().earn(plugin.scip, plugin.solves.get(), lp, terms);
         let allowance = allowance.filter(|_| lp.columns.len() <= limits.lookahead_columns as usize);
         let external = if allowance.is_some() { "TRUE" } else { "FALSE" };
         let is_ours = plugin.overrides.set(plugin.scip, EXTERNAL_BRANCHING, external)?;

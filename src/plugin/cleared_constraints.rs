@@ -1,11 +1,9 @@
 //! Adds signomial constraints again with their denominators cleared, as redundant constraints.
 
-use rustc_hash::FxHashMap;
-
-use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr, Role};
+use scip_wrapper::plugin::{Expr, OwnedExpr, Role};
 use scip_wrapper::{Result, Scip};
 
-use super::monomials::{Factors, summands};
+use super::monomials::Bases;
 use super::state::Plugin;
 use super::statistics::Account;
 use crate::cuts::denominators;
@@ -16,7 +14,8 @@ pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     let (scip, mut added) = (plugin.scip, 0);
     plugin.with_audit(|audit| audit.learn_variables(scip))?;
     for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
-        let (body, bases) = read(scip, constraint);
+        let mut bases = Bases::default();
+        let (body, bases) = (bases.read(scip, constraint.expr()), bases.exprs);
         if !body.monomials.iter().any(|m| m.powers.len() > 1 && m.powers.iter().any(|p| p.1 < 0.0))
         {
             continue;
@@ -70,24 +69,6 @@ pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
         plugin.note_reformulation()?;
     }
     Ok(added)
-}
-
-/// The constraint's body, and the expression that each of its variables stands for.
-fn read(scip: Scip, constraint: Constraint) -> (Signomial, Vec<Expr>) {
-    let (mut bases, mut numbers) = (Vec::new(), FxHashMap::default());
-    let mut number = |base: Expr| {
-        *numbers.entry(base).or_insert_with(|| {
-            bases.push(base);
-            bases.len() - 1
-        })
-    };
-    let (constant, children) = summands(constraint.expr());
-    let monomials = children.into_iter().map(|(weight, child)| {
-        let Factors { term, bases } = Factors::of(scip, child);
-        let powers = bases.into_iter().map(&mut number).zip(term.exponents).collect();
-        Monomial { coefficient: weight * term.coefficient, powers }
-    });
-    (Signomial { monomials: monomials.collect() }.plus(constant), bases)
 }
 
 fn build(scip: Scip, body: &Signomial, bases: &[Expr]) -> Result<OwnedExpr> {

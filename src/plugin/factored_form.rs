@@ -7,14 +7,14 @@
 
 use rustc_hash::FxHashMap;
 
-use scip_wrapper::plugin::{Constraint, Expr, ExprKind, OwnedExpr, Role, Var};
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::Result;
+use scip_wrapper::plugin::{Expr, ExprKind, Var};
 
 use super::monomials::{all_nodes, nodes};
 use super::overrides::EXPANDED_POWERS;
+use super::rewriting;
 use super::state::Plugin;
 use super::statistics::Account;
-use crate::signomial::Interval;
 
 /// What an expression would be once expanded.
 #[derive(Clone, Copy, Default)]
@@ -103,8 +103,12 @@ pub fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
     for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
         let below = nodes([constraint.expr()]);
         if below.len() <= 10_000 && below.iter().any(|&expr| is_long_product(expr)) {
-            let body = merged(scip, &below, is_long_product)?;
-            replace(plugin, constraint, &body)?;
+            let body = rewriting::copy(scip, &below, |expr, copies| {
+                let merged = is_long_product(expr).then(|| factors(expr));
+                merged.map(|(coefficient, factors)| scip.product(coefficient, &copies.of(&factors)))
+            })?;
+            let replaced = [(constraint, body)];
+            rewriting::replace(plugin, account, &replaced)?;
             account.count(true);
         }
     }
@@ -128,42 +132,4 @@ fn factors(product: Expr) -> (f64, Vec<Expr>) {
         }
     }
     (scale, factors)
-}
-
-/// A copy of the last of `nodes`, which come children first, with the chosen products merged.
-fn merged(scip: Scip, nodes: &[Expr], is_chosen: impl Fn(Expr) -> bool) -> Result<OwnedExpr> {
-    let mut copies: FxHashMap<Expr, OwnedExpr> = FxHashMap::default();
-    for &expr in nodes {
-        let copies_of =
-            |exprs: &[Expr]| exprs.iter().map(|e| copies[e].clone()).collect::<Vec<_>>();
-        let copy = match expr.children() {
-            [] => scip.share(expr),
-            _ if is_chosen(expr) => {
-                let (coefficient, factors) = factors(expr);
-                scip.product(coefficient, &copies_of(&factors))?
-            }
-            children => scip.with_children(expr, &copies_of(children))?,
-        };
-        copies.insert(expr, copy);
-    }
-    Ok(copies[&nodes[nodes.len() - 1]].clone())
-}
-
-fn replace(plugin: &Plugin, old: Constraint, body: &OwnedExpr) -> Result<()> {
-    let scip = plugin.scip;
-    let body =
-        scip.sum(if plugin.is_sabotaged() { 1e6 } else { 0.0 }, std::slice::from_ref(body))?;
-    let new = scip.add_nonlinear(&old.name(), &body, scip.sides(old), Role::Model)?;
-    plugin.with_audit(|audit| {
-        audit.learn_variables(scip)?;
-        let before = audit.value_of(scip, old.expr());
-        let allowed = before.map_or(Interval::ENTIRE, |(value, _)| Interval::point(value));
-        let after =
-            audit.value_of(scip, new.expr()).zip(before).map(|(after, before)| (after.0, before.1));
-        audit.check(after, allowed, || format!("factored: the constraint {}", old.name()));
-        audit.forget_variables();
-        Ok(())
-    })?;
-    plugin.note_reformulation()?;
-    scip.delete(old)
 }

@@ -7,6 +7,7 @@ use scip_wrapper::plugin::{BasisStatus, Effect, Lp, Point, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::audit::Audit;
+use super::backoff::Backoff;
 use super::rows::Purpose;
 use super::state::Plugin;
 use super::statistics::Account;
@@ -14,11 +15,17 @@ use crate::cuts::Cut;
 use crate::cuts::intersection::FreeSet;
 use crate::signomial::{Interval, Side, Small};
 
-pub fn separate(plugin: &Plugin, technique: usize, allow_local: bool) -> Result<Effect> {
+pub fn separate(
+    plugin: &Plugin,
+    technique: usize,
+    backoff: &Backoff,
+    allow_local: bool,
+) -> Result<Effect> {
     let account = &plugin.ledger.accounts[technique];
     if !account.is_on.get()
         || !(allow_local || plugin.scip.depth() == 0)
         || plugin.ledger.terms.get() == 0
+        || !backoff.is_due(plugin, account)
     {
         return Ok(Effect::DidNotRun);
     }

@@ -2,18 +2,23 @@
 
 mod after_lp;
 mod audit;
+mod backoff;
 mod block_separator;
 mod brancher;
 mod budget;
 mod cleared_constraints;
+mod dive;
 mod factored_form;
 mod intersection_separator;
+mod local_search;
 mod monomials;
 mod node_lp;
 mod overrides;
 mod parameters;
 mod reformulation;
+mod rewriting;
 mod rows;
+mod scaled_variables;
 mod setting;
 mod state;
 mod statistics;
@@ -32,8 +37,10 @@ use scip_wrapper::{Error, Result, Scip};
 use after_lp::AfterLp;
 use audit::Audit;
 pub use audit::AuditReport;
+use backoff::Backoff;
 use block_separator::BlockSeparator;
 use brancher::Brancher;
+use local_search::LocalSearch;
 pub use overrides::OVERRIDABLE;
 use reformulation::Reformulation;
 pub use setting::Setting;
@@ -50,6 +57,8 @@ const HANDLER_PRIORITIES: Priorities = Priorities { detect: 31, enforce: 31 };
 const SEPARATOR_PRIORITY: i32 = 20;
 const PRESOLVER_PRIORITY: i32 = 10_000_000;
 const PROPAGATOR_PRIORITY: i32 = -2_000_000;
+/// After SCIP's subnlp, and before its costlier mpec and multistart.
+const HEURISTIC_PRIORITY: i32 = -2_020_000;
 const BRANCHING_PRIORITY: i32 = 90_000;
 const TABLE_POSITION: i32 = 14_650;
 
@@ -92,15 +101,23 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
                 Box::new(move |_, _| blocks.separate())
             }
             Method::Intersection => {
-                Box::new(move |_, local| intersection_separator::separate(&part, index, local))
+                let backoff = Backoff::default();
+                Box::new(move |_, local| {
+                    intersection_separator::separate(&part, index, &backoff, local)
+                })
             }
-            Method::Factored | Method::Denominators => {
+            Method::Factored | Method::Denominators | Method::Scaling => {
                 scip.include_presolver(
                     &name,
                     help,
                     PRESOLVER_PRIORITY - index as i32,
                     Reformulation::new(part, index),
                 )?;
+                continue;
+            }
+            Method::LocalSearch => {
+                let search = LocalSearch::new(part, index);
+                scip.include_heuristic(&name, help, HEURISTIC_PRIORITY, search)?;
                 continue;
             }
             Method::Branching => {

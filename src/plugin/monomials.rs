@@ -1,11 +1,11 @@
 //! Reads monomials from SCIP's expression graph.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Expr, ExprKind};
 
-use crate::signomial::{Term, is_integer, power};
+use crate::signomial::{Monomial, Signomial, Term, is_integer, power};
 
 /// Products and powers nested deeper than this stay factors.
 const MAX_NESTING: usize = 8;
@@ -78,6 +78,31 @@ pub fn summands(expr: Expr) -> (f64, Vec<(f64, Expr)>) {
             (constant, coefficients.iter().copied().zip(expr.children().iter().copied()).collect())
         }
         _ => (0.0, vec![(1.0, expr)]),
+    }
+}
+
+/// The expressions that the variables of signomials stand for.
+#[derive(Default)]
+pub struct Bases {
+    pub exprs: Vec<Expr>,
+    numbers: FxHashMap<Expr, usize>,
+}
+
+impl Bases {
+    pub fn read(&mut self, scip: Scip, sum: Expr) -> Signomial {
+        let mut number = |base: Expr| {
+            *self.numbers.entry(base).or_insert_with(|| {
+                self.exprs.push(base);
+                self.exprs.len() - 1
+            })
+        };
+        let (constant, children) = summands(sum);
+        let monomials = children.into_iter().map(|(weight, child)| {
+            let Factors { term, bases } = Factors::of(scip, child);
+            let powers = bases.into_iter().map(&mut number).zip(term.exponents).collect();
+            Monomial { coefficient: weight * term.coefficient, powers }
+        });
+        Signomial { monomials: monomials.collect() }.plus(constant)
     }
 }
 

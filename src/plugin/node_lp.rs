@@ -10,6 +10,9 @@ use super::structure::Structure;
 use crate::lookahead::{Infeasible, Relaxation, Simplex};
 use crate::signomial::Interval;
 
+/// A bound that leaves less than this share of a range is applied however small the range is.
+const LARGE_CHANGE: f64 = 0.8;
+
 pub struct NodeLp<'a> {
     pub relaxation: Relaxation<'a>,
     /// The structure's variables, then the LP's other columns.
@@ -56,6 +59,10 @@ impl<'a> NodeLp<'a> {
         let (basic, tolerance) = (simplex.of_unfixed(basic), scip.feasibility_tolerance());
         let mut terms = Vec::new();
         for row in &lp.rows {
+            // The relaxation makes its own cuts for this box, which outdo the slack ones of larger boxes.
+            if row.is_local() && row.status() == BasisStatus::Basic {
+                continue;
+            }
             terms.clear();
             // A row with a column outside the LP is left out.
             if row
@@ -125,7 +132,9 @@ impl<'a> NodeLp<'a> {
             Ok(())
         })?;
 
-        let effect = plugin.scip.tighten(var, bounds.into())?;
+        let old = Interval::from(plugin.scip.local_bounds(var));
+        let is_large = old.intersect(bounds).width() < LARGE_CHANGE * old.width();
+        let effect = plugin.scip.tighten(var, bounds.into(), is_large)?;
         account.count(effect > Effect::DidNotFind);
         Ok(effect)
     }

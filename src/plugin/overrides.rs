@@ -10,11 +10,18 @@ pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
 /// An LP's bound can be too high by this tolerance times a variable's range, and powers have wide
 /// ranges. At SCIP's default of 1e-7, that has pruned the node with the optimum.
 pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
+pub const MPEC_FREQUENCY: &str = "heuristics/mpec/freq";
 pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 5] =
-    [DUAL_TOLERANCE, AGGREGATION_ROUNDS, EXPANDED_POWERS, EXTERNAL_BRANCHING, MULTISTART_POINTS];
+pub const OVERRIDABLE: [&str; 6] = [
+    DUAL_TOLERANCE,
+    AGGREGATION_ROUNDS,
+    EXPANDED_POWERS,
+    EXTERNAL_BRANCHING,
+    MULTISTART_POINTS,
+    MPEC_FREQUENCY,
+];
 
 /// The parameters changed so far.
 #[derive(Default)]

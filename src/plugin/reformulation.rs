@@ -9,7 +9,7 @@ use scip_wrapper::{Result, Scip};
 use super::state::Plugin;
 use super::statistics::Account;
 use super::techniques::Method;
-use super::{cleared_constraints, factored_form};
+use super::{cleared_constraints, factored_form, scaled_variables};
 
 pub struct Reformulation {
     plugin: Rc<Plugin>,
@@ -48,6 +48,9 @@ impl Presolver for Reformulation {
         match self.account().technique.method {
             Method::Denominators if self.is_due() => {
                 self.account().call(|| cleared_constraints::add(&self.plugin, self.account()))
+            }
+            Method::Scaling if self.is_due() => {
+                self.account().call(|| scaled_variables::add(&self.plugin, self.account()))
             }
             _ => Ok(0),
         }

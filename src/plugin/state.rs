@@ -81,6 +81,10 @@ impl Plugin {
                 .set(parameters::is_on(self.scip, account.technique)? && !self.scip.is_exact());
         }
         self.has_terms.set(false);
+        self.with_audit(|audit| {
+            audit.multiples.clear();
+            Ok(())
+        })?;
         if let Origin::SubSolve { inherits_branching, nodes } = self.origin {
             if inherits_branching && !self.scip.is_param_fixed(EXTERNAL_BRANCHING) {
                 self.scip.set_param(EXTERNAL_BRANCHING, "FALSE")?;
@@ -107,6 +111,11 @@ impl Plugin {
             *structure = Some(Rc::new(read));
         }
         Ok(structure.clone().filter(|structure| structure.has_signomial_term))
+    }
+
+    /// Whether a signomial term was detected or reformulated.
+    pub fn has_terms(&self) -> bool {
+        self.has_terms.get()
     }
 
     pub fn note_reformulation(&self) -> Result<()> {

@@ -51,6 +51,10 @@ impl Account {
         result
     }
 
+    pub fn calls(&self) -> u64 {
+        self.calls.get()
+    }
+
     pub fn count(&self, is_applied: bool) {
         self.found.set(self.found.get() + 1);
         self.applied.set(self.applied.get() + u64::from(is_applied));

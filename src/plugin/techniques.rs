@@ -1,7 +1,7 @@
 //! The list of techniques. Each gets a switch, a row in the statistics and a key among the cuts.
 
 use super::Setting::{self, Auto, Ic, Oc, Oic};
-use super::overrides::{AGGREGATION_ROUNDS, DUAL_TOLERANCE, MULTISTART_POINTS};
+use super::overrides::{AGGREGATION_ROUNDS, DUAL_TOLERANCE, MPEC_FREQUENCY, MULTISTART_POINTS};
 use crate::cuts::{GraphFamily, TermFamily, hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
 
@@ -21,6 +21,8 @@ pub enum Method {
     Intersection,
     Factored,
     Denominators,
+    Scaling,
+    LocalSearch,
     Tightening,
     Branching,
     SubSolves,
@@ -39,11 +41,14 @@ pub const TECHNIQUES: &[Technique] = &[
     new("posynomial", Method::Graph(posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", Method::Graph(power::blocks), &[], "add cuts from the power transformation of a constraint"),
     new("factored", Method::Factored, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
+    new("scaling", Method::Scaling, &[Auto], "give variables a unit in which their powers are neither huge nor tiny"),
     new("denominators", Method::Denominators, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tightening", Method::Tightening, &[Auto], "tighten bounds over the LP at the root and in the tree"),
     new("branching", Method::Branching, &[Auto], "choose spatial branchings by solving their children"),
+    new("localsearch", Method::LocalSearch, &[Auto], "look for solutions by rounding the LP's point and solving locally from there"),
     new("subsolves", Method::SubSolves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
     new("multistart", Method::Parameter(MULTISTART_POINTS, "20"), &[Auto], "lower heuristics/multistart/nrndpoints to 20"),
+    new("mpec", Method::Parameter(MPEC_FREQUENCY, "-1"), &[Auto], "set heuristics/mpec/freq to -1, as its many local solves can outlast the search"),
     new("rootrounds", Method::Parameter(AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
     new("dualtolerance", Method::Parameter(DUAL_TOLERANCE, "1e-9"), &[Auto], "tighten numerics/dualfeastol to 1e-9, against wrong LP bounds"),
 ];

@@ -22,24 +22,26 @@ pub struct TermHandler(pub Rc<Plugin>);
 
 pub struct Detected {
     factors: Factors,
+    families: Vec<(usize, TermFamily)>,
     /// The variables of the term's coordinates, once they exist.
     vars: Small<Var>,
 }
 
 impl TermHandler {
-    fn families<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = (&'a Account, TermFamily)> {
-        self.0.ledger.accounts.iter().filter_map(move |account| match account.technique.method {
-            Method::Terms(accepts, family) if account.is_on.get() && accepts(term) => {
-                Some((account, family))
-            }
+    /// The families that cut the term, each with its technique's number.
+    fn families(&self, term: &Term) -> Vec<(usize, TermFamily)> {
+        let family = |account: &Account| match account.technique.method {
+            Method::Terms(accepts, family) if account.is_on.get() && accepts(term) => Some(family),
             _ => None,
-        })
+        };
+        let accounts = self.0.ledger.accounts.iter().enumerate();
+        accounts.filter_map(|(technique, account)| Some((technique, family(account)?))).collect()
     }
 
     fn is_wanted(&self, term: &Term) -> bool {
         let is_intersection =
             |a: &Account| a.is_on.get() && matches!(a.technique.method, Method::Intersection);
-        let is_served = self.families(term).next().is_some()
+        let is_served = !self.families(term).is_empty()
             || (term.is_proper() && self.0.ledger.accounts.iter().any(is_intersection));
         is_served && term.arity() <= self.0.limits.get().max_factors as usize
     }
@@ -54,9 +56,10 @@ impl TermHandler {
         depth: f64,
     ) -> Result<Effect> {
         let term = &detected.factors.term;
-        for (account, family) in self.families(term) {
+        for &(technique, family) in &detected.families {
+            let account = &self.0.ledger.accounts[technique];
             let effect = account.call(|| {
-                let Some(cut) = family(term, side, at.sample()) else {
+                let Some(cut) = &family(term, side, at.sample()) else {
                     return Ok(Effect::DidNotFind);
                 };
                 let violation = depth * cut.coefficients[term.arity()].abs();
@@ -67,7 +70,7 @@ impl TermHandler {
                     }
                     Some(point) => Purpose::Separate { point, violation },
                 };
-                self.0.add_cut(account, &detected.vars, &cut, purpose)
+                self.0.add_cut(account, &detected.vars, cut, purpose)
             })?;
             if effect > Effect::DidNotFind {
                 return Ok(effect);
@@ -113,7 +116,11 @@ impl NonlinearHandler for TermHandler {
             }
             self.0.note_term()?;
             factors.bases.iter().try_for_each(|&base| scip.require_variable(base))?;
-            Ok(Some(Detected { factors, vars: Small::new() }))
+            Ok(Some(Detected {
+                families: self.families(&factors.term),
+                factors,
+                vars: Small::new(),
+            }))
         })
     }
 
@@ -157,10 +164,9 @@ impl NonlinearHandler for TermHandler {
         }
         let (term, at) = (&detected.factors.term, self.0.snapshot(&detected.vars, request.point));
         let side = if request.from_above { Side::Above } else { Side::Below };
-        let violation = (term.value(&at.point) - at.point[term.arity()]).abs();
+        let violation = request.value.map_or(0.0, |value| (value - at.point[term.arity()]).abs());
         // SCIP's own handler has the last word: a curved hull would offer weak cuts without end.
-        let depth =
-            if violation.is_finite() { self.0.limits.get().min_depth * violation } else { 0.0 };
+        let depth = self.0.limits.get().min_depth * violation;
         self.cut(detected, side, &at, Some(request.point), depth)
     }
 }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Lp};
 
-use super::budget::Budget;
+use super::budget::{Budget, Terms};
 use super::node_lp::NodeLp;
 use super::state::Plugin;
 use super::statistics::Account;
@@ -36,8 +36,8 @@ impl Tightener {
             return Ok(Effect::DidNotRun);
         }
         let mut budget = self.budget.borrow_mut();
-        let effort = plugin.limits.get().lookahead_effort;
-        let Some(allowance) = budget.allowance(scip, plugin.solves.get(), lp, effort) else {
+        let terms = Terms::of_lookahead(lp, plugin.limits.get().lookahead_effort);
+        let Some(allowance) = budget.earn(scip, plugin.solves.get(), lp, terms) else {
             return Ok(Effect::DidNotRun);
         };
         self.latest.set((node, calls + 1, false));

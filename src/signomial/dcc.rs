@@ -101,9 +101,9 @@ impl Dcc {
         }
     }
 
-    /// The tangent of ψ_γ at a positive point, as a constant and slopes. It is never below ψ_γ.
-    pub fn tangent(&self, at: &[f64]) -> (f64, Small<f64>) {
-        let value = power_product(&self.v, at);
+    /// The tangent of ψ_γ at a positive point where it has that `value`, as a constant and slopes.
+    /// It is never below ψ_γ.
+    pub fn tangent(&self, at: &[f64], value: f64) -> (f64, Small<f64>) {
         let slopes = self.v.iter().zip(at).map(|(power, &v)| value * power.exponent / v);
         (value * (1.0 - degree(&self.v)), slopes.collect())
     }
@@ -115,9 +115,9 @@ impl Dcc {
         const TINY: f64 = 1e-7;
         let unit = |power: &Power| power.bounds.upper.min(1.0);
         let is_tiny = |j: &usize| v[*j] <= TINY * unit(&self.v[*j]);
-        let tiny: Small<usize> = (0..v.len()).filter(is_tiny).collect();
         let mut at = Small::from_slice(v);
-        if !tiny.is_empty() {
+        if (0..v.len()).any(|j| is_tiny(&j)) {
+            let tiny: Small<usize> = (0..v.len()).filter(is_tiny).collect();
             tiny.iter().for_each(|&j| at[j] = unit(&self.v[j]));
             let degree: f64 = tiny.iter().map(|&j| self.v[j].exponent).sum();
             let factor = power(level / power_product(&self.v, &at), 1.0 / degree);

@@ -1,6 +1,6 @@
 use crate::common::Folder;
 use crate::random_programs::cip;
-use crate::{SLOW_ROOT, TECHNIQUES, switches};
+use crate::{SLOW_ROOT, TECHNIQUES, instance, switches};
 
 /// A model with work for every technique, and a solution of it.
 fn folder_with_model() -> Folder {
@@ -17,6 +17,8 @@ fn folder_with_model() -> Folder {
     folder.write("m.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
     folder.write("m.sol", "x 1\ny 3\nz 3\nw 2\n");
     add_geometric_program(&folder);
+    folder.write("units.cip", std::fs::read(instance("large_units.cip")).unwrap());
+    folder.write("units.sol", "x 1700\ny 1000\nt 4\n");
     folder
 }
 
@@ -33,7 +35,11 @@ fn add_geometric_program(folder: &Folder) {
 }
 
 fn audit(folder: &Folder, technique: &str, more: &str) -> crate::common::Run {
-    let model = if technique == "posynomial" { "gp" } else { "m" };
+    let model = match technique {
+        "posynomial" => "gp",
+        "scaling" => "units",
+        _ => "m",
+    };
     folder.write("test.set", switches(&[technique]) + SLOW_ROOT + more + "limits/nodes = 40\n");
     folder.run(&format!(
         "{model}.cip --setting disable --params test.set --audit {model}.sol --quiet --json r.json"

@@ -2,7 +2,7 @@ use crate::common::{Folder, assert_close, solve};
 use crate::{NO_HEURISTICS, SETTINGS, SLOW_ROOT, TECHNIQUES, instance, switches};
 
 /// Derived in `instances/README.md`.
-fn optima() -> [(&'static str, f64); 7] {
+fn optima() -> [(&'static str, f64); 8] {
     [
         ("production.nl", 24.0),
         ("sign_change.cip", -2.0),
@@ -11,6 +11,7 @@ fn optima() -> [(&'static str, f64); 7] {
         ("root.cip", 6.0 * 3f64.sqrt()),
         ("integer.cip", 75.0 * 3f64.sqrt()),
         ("valley.cip", 1.0),
+        ("large_units.cip", 3.0 * 3f64.sqrt()),
     ]
 }
 
@@ -73,7 +74,7 @@ fn restarts_detect_again() {
     folder.write("m.cip", std::fs::read(instance("root.cip")).unwrap());
     folder.write(
         "test.set",
-        switches(&TECHNIQUES[..10])
+        switches(&TECHNIQUES[..11])
             + NO_HEURISTICS
             + "limits/autorestartnodes = 2\npresolving/maxrestarts = 2\n",
     );

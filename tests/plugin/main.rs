@@ -5,6 +5,7 @@ mod common;
 
 mod audit;
 mod instances;
+mod local_search;
 mod parameters;
 mod random_programs;
 
@@ -13,7 +14,7 @@ use std::path::{Path, PathBuf};
 const SETTINGS: [&str; 6] = ["disable", "oc", "ic", "oic", "scip", "auto"];
 
 /// Those that derive something, which the audit must therefore cover.
-const TECHNIQUES: [&str; 12] = [
+const TECHNIQUES: [&str; 13] = [
     "hull",
     "multilinear",
     "oc",
@@ -23,6 +24,7 @@ const TECHNIQUES: [&str; 12] = [
     "posynomial",
     "power",
     "factored",
+    "scaling",
     "denominators",
     "tightening",
     "branching",

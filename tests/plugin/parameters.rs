@@ -10,8 +10,12 @@ fn the_statistics_have_a_row_for_each_technique() {
     let names: Vec<&str> = rows.map(|row| row.split(':').next().unwrap().trim()).collect();
     assert_eq!(
         names,
-        [&["terms"], &TECHNIQUES[..], &["subsolves", "multistart", "rootrounds", "dualtolerance"]]
-            .concat()
+        [
+            &["terms"],
+            &TECHNIQUES[..],
+            &["localsearch", "subsolves", "multistart", "mpec", "rootrounds", "dualtolerance"]
+        ]
+        .concat()
     );
     let oc: Vec<f64> = table[3].split_whitespace().filter_map(|word| word.parse().ok()).collect();
     assert!(

@@ -80,6 +80,43 @@ fn program(seed: u64) -> String {
     cip(&variables.iter().map(String::as_str).collect::<Vec<_>>(), &rows)
 }
 
+/// The same program with x0 in another unit, in which it is `unit` times as large.
+fn in_other_unit(program: &str, unit: f64) -> String {
+    let line = |line: &str| match line.strip_prefix("  [continuous] <x0>: ") {
+        Some(rest) => {
+            let numbers = rest.split(['=', ',', '[', ']']).filter_map(|word| word.parse().ok());
+            let [cost, lower, upper] = numbers.collect::<Vec<f64>>()[..] else { panic!() };
+            let (cost, lower, upper) = (cost / unit, lower * unit, upper * unit);
+            format!("  [continuous] <x0>: obj={cost}, original bounds=[{lower},{upper}]\n")
+        }
+        None if line.contains("[nonlinear]") => {
+            line.replace("<x0>", &format!("({}*<x0>)", 1.0 / unit)) + "\n"
+        }
+        None => format!("{line}\n"),
+    };
+    program.lines().map(line).collect()
+}
+
+#[test]
+fn a_change_of_unit_keeps_the_optimum() {
+    let (folder, mut scaled) = (Folder::new(), 0);
+    folder.write("plain.set", NO_HEURISTICS);
+    for seed in (0..24).filter(|&seed| program(seed).contains("[continuous] <x0>")) {
+        folder.write("m.cip", program(seed));
+        folder.write("other.cip", in_other_unit(&program(seed), 1000.0));
+        let known =
+            folder.solve("m.cip --setting disable --node-limit 300")["primal_bound"].clone();
+        let Some(known) = known.as_f64() else { continue };
+        let run =
+            folder.run("other.cip --params plain.set --node-limit 300 --statistics --json r.json");
+        let row = run.stdout.lines().find(|line| line.starts_with("  scaling ")).unwrap();
+        scaled += usize::from(row.split_whitespace().nth(3) != Some("0"));
+        let bound = folder.read_json("r.json")["dual_bound"].as_f64().unwrap();
+        assert!(bound - known <= 3e-4 * known.abs().max(1.0), "seed {seed}: {bound} > {known}");
+    }
+    assert!(scaled >= 5, "{scaled}");
+}
+
 #[derive(Default)]
 struct Tally {
     audit_checks: u64,

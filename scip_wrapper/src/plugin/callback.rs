@@ -15,6 +15,7 @@ pub enum Effect {
     Separated,
     ReducedDomain,
     Branched,
+    FoundSolution,
     Cutoff,
 }
 
@@ -28,6 +29,7 @@ impl Effect {
             Self::Separated => 8,
             Self::ReducedDomain => 10,
             Self::Branched => 13,
+            Self::FoundSolution => 15,
         }
     }
 }

@@ -143,6 +143,13 @@ impl Scip {
         Ok(OwnedExpr { scip: self, expr: Expr(expr) })
     }
 
+    pub fn variable(self, var: Var) -> Result<OwnedExpr> {
+        // SAFETY: the new node captures the variable.
+        self.create(|new| unsafe {
+            call!(SCIPcreateExprVar(self.as_ptr(), new, var.0, None, null_mut()))
+        })
+    }
+
     pub fn power(self, base: Expr, exponent: f64) -> Result<OwnedExpr> {
         // SAFETY: the new node captures its child.
         self.create(|new| unsafe {

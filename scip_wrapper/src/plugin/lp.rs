@@ -75,6 +75,12 @@ impl Row {
         }
     }
 
+    /// Whether it holds in a subtree only.
+    pub fn is_local(self) -> bool {
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIProwIsLocal(self.0)) != 0 }
+    }
+
     /// The bounds on the sum of the entries.
     pub fn sides(self, scip: Scip) -> Bounds {
         // SAFETY: the handle is valid.
@@ -100,13 +106,18 @@ pub struct Lp {
 }
 
 impl Scip {
+    pub(super) fn has_optimal_lp(self) -> bool {
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIPgetLPSolstat(self.as_ptr())) == OPTIMAL }
+    }
+
     /// `None` unless the LP has an optimal basic solution and no column can be priced in.
     pub fn solved_lp(self) -> Option<Lp> {
         let scip = self.as_ptr();
         // SAFETY: the arrays have these lengths, and the handles are transparent pointers.
         unsafe {
             let is_solved = get!(SCIPhasCurrentNodeLP(scip)) != 0
-                && get!(SCIPgetLPSolstat(scip)) == OPTIMAL
+                && self.has_optimal_lp()
                 && get!(SCIPisLPSolBasic(scip)) != 0;
             (is_solved && !self.has_pricers()).then(|| Lp {
                 scip: self,

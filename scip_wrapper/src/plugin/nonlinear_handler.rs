@@ -33,6 +33,8 @@ pub struct Priorities {
 pub struct Enforcement {
     pub point: Point,
     pub from_above: bool,
+    /// What [`NonlinearHandler::evaluate`] gave at the point.
+    pub value: Option<f64>,
 }
 
 pub trait NonlinearHandler: Any {
@@ -251,7 +253,7 @@ unsafe extern "C" fn enforce<H: NonlinearHandler>(
     _: *mut SCIP_EXPR,
     data: *mut SCIP_NLHDLREXPRDATA,
     solution: *mut SCIP_SOL,
-    _value: f64,
+    value: f64,
     from_above: c_uint,
     _allow_weak_cuts: c_uint,
     _separated: c_uint,
@@ -259,7 +261,11 @@ unsafe extern "C" fn enforce<H: NonlinearHandler>(
     only_branching_candidates: c_uint,
     result: *mut c_uint,
 ) -> SCIP_RETCODE {
-    let request = Enforcement { point: Point(solution), from_above: from_above != 0 };
+    let request = Enforcement {
+        point: Point(solution),
+        from_above: from_above != 0,
+        value: (value != INVALID).then_some(value),
+    };
     // SAFETY: SCIP passes this handler, the data that `detect` stored, and the place for the result.
     unsafe {
         with_handler(scip, nlhdlr, |handler: &H, scip| {

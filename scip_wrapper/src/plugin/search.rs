@@ -28,6 +28,8 @@ queries! {
     is_exact -> bool = SCIPisExact, |flag| flag != 0;
     is_probing -> bool = SCIPinProbing, |flag| flag != 0;
     is_repropagating -> bool = SCIPinRepropagation, |flag| flag != 0;
+    /// Whether a limit is reached or the user has interrupted the solve.
+    is_stopped -> bool = SCIPisStopped, |flag| flag != 0;
     has_pricers -> bool = SCIPgetNActivePricers, |count| count > 0;
     /// Whether solutions that are no better than the best known one may be removed.
     may_use_cutoff -> bool = SCIPallowWeakDualReds, |flag| flag != 0;
@@ -44,6 +46,13 @@ impl Scip {
     pub fn cutoff(self) -> f64 {
         // SAFETY: the handle is valid.
         self.to_bounds(0.0, unsafe { get!(SCIPgetCutoffbound(self.as_ptr())) }).1
+    }
+
+    /// The transformed objective value of the best solution, if there is one.
+    pub fn incumbent(self) -> Option<f64> {
+        let scip = self.as_ptr();
+        // SAFETY: the handle is valid.
+        unsafe { (!get!(SCIPgetBestSol(scip)).is_null()).then(|| get!(SCIPgetUpperbound(scip))) }
     }
 
     /// Whether this is one of the copies of a concurrent solve.

@@ -37,6 +37,12 @@ impl Var {
         unsafe { get!(SCIPvarIsIntegral(self.0)) != 0 }
     }
 
+    /// False once presolving has fixed the variable or replaced it by others.
+    pub fn is_active(self) -> bool {
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIPvarIsActive(self.0)) != 0 }
+    }
+
     pub fn is_relaxation_only(self) -> bool {
         // SAFETY: the handle is valid.
         unsafe { get!(SCIPvarIsRelaxationOnly(self.0)) != 0 }
@@ -81,8 +87,10 @@ impl Scip {
         unsafe { get!(SCIPgetSolVal(self.as_ptr(), point.0, var.0)) }
     }
 
-    /// Intersects the variable's domain at the current node with `bounds`.
-    pub fn tighten(self, var: Var, (lower, upper): Bounds) -> Result<Effect> {
+    /// Intersects the variable's domain at the current node with `bounds`. SCIP ignores a change
+    /// that it finds small, unless it is forced.
+    pub fn tighten(self, var: Var, (lower, upper): Bounds, is_forced: bool) -> Result<Effect> {
+        let force = is_forced.into();
         let (scip, mut effect) = (self.as_ptr(), Effect::DidNotFind);
         for (is_lower, end) in [(true, lower), (false, upper)] {
             if self.to_finite(end) != end {
@@ -93,10 +101,24 @@ impl Scip {
             unsafe {
                 match is_lower {
                     true => {
-                        call!(SCIPtightenVarLb(scip, var.0, end, 0, &mut infeasible, &mut changed))
+                        call!(SCIPtightenVarLb(
+                            scip,
+                            var.0,
+                            end,
+                            force,
+                            &mut infeasible,
+                            &mut changed
+                        ))
                     }
                     false => {
-                        call!(SCIPtightenVarUb(scip, var.0, end, 0, &mut infeasible, &mut changed))
+                        call!(SCIPtightenVarUb(
+                            scip,
+                            var.0,
+                            end,
+                            force,
+                            &mut infeasible,
+                            &mut changed
+                        ))
                     }
                 }
             }?;
@@ -150,6 +172,33 @@ impl Scip {
             call!(SCIPaddVarLocks(scip, var, 1, 1))?;
         }
         Ok(Var(var))
+    }
+
+    /// Adds a variable that a linear constraint holds at `var / unit`, for a positive `unit`.
+    /// Presolving merges neither into the other, so `var` keeps its own tolerances.
+    pub fn add_multiple(self, var: Var, unit: f64) -> Result<Var> {
+        let (scip, name) = (self.as_ptr(), c_string(&format!("espcuts_scaled_{}", var.name()))?);
+        let (name, (lower, upper)) = (name.as_ptr(), self.global_bounds(var));
+        let (lower, upper) = (self.to_finite(lower / unit), self.to_finite(upper / unit));
+        // The smaller coefficient is one, so the constraint's tolerance holds in both units.
+        let mut weights = [1.0, -unit].map(|weight| weight / unit.min(1.0));
+        let (mut new, mut link, weights) = (null_mut(), null_mut(), weights.as_mut_ptr());
+        // SAFETY: the handles are valid, and the problem keeps both new objects alive.
+        unsafe {
+            call!(SCIPcreateVarBasic(scip, &mut new, name, lower, upper, 0.0, CONTINUOUS))?;
+            call!(SCIPaddVar(scip, new))?;
+            let mut both = [var.0, new];
+            for each in both {
+                call!(SCIPmarkDoNotAggrVar(scip, each))?;
+                call!(SCIPmarkDoNotMultaggrVar(scip, each))?;
+            }
+            let vars = both.as_mut_ptr();
+            call!(SCIPcreateConsBasicLinear(scip, &mut link, name, 2, vars, weights, 0.0, 0.0))?;
+            call!(SCIPaddCons(scip, link))?;
+            call!(SCIPreleaseCons(scip, &mut link))?;
+            call!(SCIPreleaseVar(scip, &mut new))?;
+            Ok(Var(both[1]))
+        }
     }
 
     /// Keeps the variable alive and safe from dual reductions. Undo with [`Self::let_go`].

@@ -25,6 +25,7 @@ type Owner = *mut SCIP_EXPR_OWNERDATA;
 callback_types! {
     Hook<P>(*mut P);
     Exec<P>(*mut P, c_uint, Answer);
+    HeurExec(*mut SCIP_HEUR, c_uint, Flag, Answer);
     NlhdlrCopy(Conshdlr, Conshdlr, Handler);
     NlhdlrFree(Handler, *mut *mut SCIP_NLHDLRDATA);
     NlhdlrFreeExprData(Handler, Expr, *mut ExprData);

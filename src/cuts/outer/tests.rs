@@ -6,6 +6,24 @@ fn no_cut_removes_a_point_of_the_graph() {
     assert!(check_term_family(cut, 8000, 7) > 1500);
 }
 
+#[test]
+fn a_cut_needs_no_allocation() {
+    let mut found = 0;
+    for seed in 0..2000 {
+        let random = &mut Random::new(seed);
+        let (term, side) = (random.term(2 + seed as usize % 10), random.side());
+        let mut bounds: Vec<_> = term.exponents.iter().map(|&a| random.bounds(a)).collect();
+        bounds.push(term.range(&bounds));
+        let point = random.point(&bounds);
+        let sample = Sample { bounds: &bounds, point: &point };
+        let allocations = allocation_counter::measure(|| {
+            found += usize::from(cut(&term, side, sample).is_some());
+        });
+        assert_eq!(allocations.count_total, 0, "seed {seed}");
+    }
+    assert!(found > 100, "{found}");
+}
+
 /// The corners of the unit cube with the values of a random ψ_β, and a point inside.
 fn random_cube(random: &mut Random, dimension: usize) -> (Vec<(Vec<f64>, f64)>, Vec<f64>) {
     let axis =

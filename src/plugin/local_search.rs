@@ -1,0 +1,102 @@
+//! The primal heuristic: rounds the LP's point by diving, and solves the model locally from there.
+//!
+//! SCIP's own local solves end on the edge of its tolerance, where it often rejects their points,
+//! and it then calls them ever more rarely. These keep well inside. SCIP checks each point.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use scip_wrapper::plugin::{Author, Effect, Heuristic, LocalOptimum, LocalSolve, Moment, Var};
+use scip_wrapper::{Result, Scip};
+
+use super::budget::{Budget, Terms};
+use super::dive::Dive;
+use super::state::Plugin;
+use super::statistics::Account;
+use crate::signomial::Interval;
+
+/// The work of a local solver's iteration, in all and for each row or variable.
+/// A step of a dive takes work for each variable.
+const WORK_OF_ITERATION: (f64, f64) = (2e5, 3000.0);
+const WORK_OF_STEP: f64 = 500.0;
+
+/// A solution pays in full if it improves the best one by this share.
+const FULL_GAIN: f64 = 1e-2;
+const WEIGHT_OF_CALL: f64 = 0.5;
+
+const WITHOUT_SOLUTION: Terms = Terms { least: 0.3, full: 0.0, initial: 0.0 };
+const WITH_SOLUTION: Terms = Terms { least: 0.02, full: 0.15, initial: 0.0 };
+
+pub struct LocalSearch {
+    plugin: Rc<Plugin>,
+    technique: usize,
+    budget: RefCell<Budget>,
+}
+
+impl LocalSearch {
+    pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
+        Self { plugin, technique, budget: RefCell::default() }
+    }
+
+    fn account(&self) -> &Account {
+        &self.plugin.ledger.accounts[self.technique]
+    }
+}
+
+impl Heuristic for LocalSearch {
+    fn search(&self, scip: Scip, moment: Moment, author: Author) -> Result<Effect> {
+        let (plugin, account, best) = (&*self.plugin, self.account(), scip.incumbent());
+        let is_early = moment == Moment::DuringLpLoop;
+        if !account.is_on.get()
+            || !plugin.is_full_solve()
+            || !plugin.has_terms()
+            || (is_early && (best.is_some() || account.calls() > 0))
+        {
+            return Ok(Effect::DidNotRun);
+        }
+        let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
+        let mut budget = self.budget.borrow_mut();
+        let terms = if best.is_some() { WITH_SOLUTION } else { WITHOUT_SOLUTION };
+        if budget.earn(scip, plugin.solves.get(), &lp, terms).is_none() {
+            return Ok(Effect::DidNotRun);
+        }
+        let Some(vars) = scip.nlp_vars() else { return Ok(Effect::DidNotRun) };
+        let mut dive = Dive::new(scip, vars, account.calls());
+        if dive.vars.is_empty() || (is_early && dive.next().is_some()) {
+            return Ok(Effect::DidNotRun);
+        }
+        account.call(|| {
+            let task = match dive.next() {
+                None => Some(dive.task()),
+                Some(_) => scip.probe(|probing| dive.round(probing))?,
+            };
+            let (solving, is_stored) =
+                task.map_or(Ok((0.0, false)), |task| solve(scip, &dive.vars, task, author))?;
+            let work = solving
+                + WORK_OF_STEP * (dive.steps * dive.vars.len()) as f64
+                + budget.take_scips_work(scip, &lp);
+            let gain = match (best, scip.incumbent()) {
+                (Some(before), Some(after)) => (before - after) / before.abs().max(1e-3),
+                (_, after) => f64::from(after.is_some()),
+            };
+            budget.spend_with_weight(work, gain / FULL_GAIN, WEIGHT_OF_CALL);
+            if is_stored {
+                account.count(gain > 0.0);
+            }
+            Ok(if is_stored { Effect::FoundSolution } else { Effect::DidNotFind })
+        })
+    }
+}
+
+/// Returns the work, and whether SCIP kept a solution.
+fn solve(scip: Scip, vars: &[Var], mut task: LocalSolve, author: Author) -> Result<(f64, bool)> {
+    let LocalOptimum { iterations, rows, point } = scip.solve_locally(&mut task)?;
+    let size = rows + vars.iter().filter(|var| !var.is_relaxation_only()).count() as u64;
+    let work = (iterations + 2) as f64 * (WORK_OF_ITERATION.0 + WORK_OF_ITERATION.1 * size as f64);
+    let Some(point) = point else { return Ok((work, false)) };
+    // The solver oversteps bounds a little, which a variable's multiples in the model magnify.
+    let inside = point.iter().zip(task.bounds).map(|(&x, bounds)| Interval::from(bounds).clamp(x));
+    let inside: Vec<f64> = inside.collect();
+    let is_kept = scip.offer(vars, &inside, author)? || scip.offer(vars, &point, author)?;
+    Ok((work, is_kept))
+}

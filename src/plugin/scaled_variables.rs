@@ -1,0 +1,72 @@
+//! Writes the nonlinear constraints in variables whose powers have moderate values.
+//!
+//! SCIP gives each power and product a variable of its own. For 10⁻¹⁰·x³ with x up to 3,000, its
+//! range is beyond what the LP's tolerances and SCIP's cleaning of cuts allow. So x becomes u·y in
+//! the nonlinear constraints, with a new variable y. Valid because the constraint x = u·y is added;
+//! u is a power of two, so no whole power of it rounds.
+
+use rustc_hash::FxHashMap;
+
+use scip_wrapper::Result;
+use scip_wrapper::plugin::{Expr, ExprKind, Var};
+
+use super::monomials::{Bases, nodes};
+use super::rewriting;
+use super::state::Plugin;
+use super::statistics::Account;
+use super::techniques::is_signomial;
+use crate::signomial::{self, Interval};
+
+/// Returns the number of variables added.
+pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
+    let scip = plugin.scip;
+    let mut constraints = scip.nonlinear_constraints();
+    constraints.retain(|constraint| constraint.is_ordinary());
+    let roots: Vec<Expr> = constraints.iter().map(|constraint| constraint.expr()).collect();
+    let is_sum = |expr: &Expr| matches!(expr.kind(), ExprKind::Sum { .. });
+    let sums = nodes(roots.iter().copied()).into_iter().filter(is_sum);
+    let (mut bases, mut monomials) = (Bases::default(), Vec::new());
+    for sum in sums.chain(roots.iter().copied().filter(|root| !is_sum(root))) {
+        monomials.extend(bases.read(scip, sum).monomials);
+    }
+    if !monomials.iter().any(|monomial| is_signomial(&monomial.to_term())) {
+        return Ok(0);
+    }
+
+    let vars: Vec<Option<Var>> = bases.exprs.iter().map(|&base| continuous_var(base)).collect();
+    let bounds = |var: &Option<Var>| var.map(|var| Interval::from(scip.global_bounds(var)));
+    let units = signomial::units(&monomials, &vars.iter().map(bounds).collect::<Vec<_>>());
+    let mut stand_ins = FxHashMap::default();
+    for (var, unit) in vars.into_iter().zip(units).filter(|&(_, unit)| unit != 1.0) {
+        let Some(var) = var.filter(|var| !stand_ins.contains_key(var)) else { continue };
+        let new = scip.add_multiple(var, unit)?;
+        plugin.with_audit(|audit| {
+            audit.multiples.push((new, var, unit));
+            Ok(())
+        })?;
+        stand_ins.insert(var, scip.product(unit, &[scip.variable(new)?])?);
+        account.count(true);
+    }
+    if stand_ins.is_empty() {
+        return Ok(0);
+    }
+
+    let stand_in = |expr: Expr| continuous_var(expr).and_then(|var| stand_ins.get(&var));
+    let mut bodies = Vec::new();
+    for constraint in constraints {
+        let below = nodes([constraint.expr()]);
+        if below.iter().any(|&expr| stand_in(expr).is_some()) {
+            let body = rewriting::copy(scip, &below, |expr, _| stand_in(expr).cloned().map(Ok))?;
+            bodies.push((constraint, body));
+        }
+    }
+    rewriting::replace(plugin, account, &bodies)?;
+    Ok(stand_ins.len() as u32)
+}
+
+fn continuous_var(expr: Expr) -> Option<Var> {
+    match expr.kind() {
+        ExprKind::Var(var) if var.is_active() && !var.is_integral() => Some(var),
+        _ => None,
+    }
+}
