@@ -60,6 +60,8 @@ def start(server, out, *arguments):
     url = f"http://127.0.0.1:{server.server_port}/nl"
     command = [sys.executable, SCRIPT, "--base-url", url, "--pause", "0", "--out", out, *arguments]
     environment = {**os.environ, "no_proxy": "*"}
+    # A background job ignores SIGINT, and the script would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
 
 
