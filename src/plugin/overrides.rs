@@ -4,6 +4,8 @@ use std::cell::RefCell;
 
 use scip_wrapper::{Result, Scip};
 
+use super::part::Part;
+
 pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
 pub const EXTERNAL_BRANCHING: &str = "constraints/nonlinear/branching/external";
 pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
@@ -22,6 +24,12 @@ pub const OVERRIDABLE: [&str; 6] = [
     MULTISTART_POINTS,
     MPEC_FREQUENCY,
 ];
+
+/// A technique that gives one of SCIP's parameters a value, on a model with signomial terms.
+pub fn include(part: Part, name: &'static str, value: &'static str) -> Result<()> {
+    part.register(|hooks| &mut hooks.parameters, (name, value));
+    Ok(())
+}
 
 /// The parameters changed so far.
 #[derive(Default)]

@@ -8,9 +8,9 @@ use scip_wrapper::{Result, Scip};
 use super::audit::Audit;
 use super::overrides::{EXTERNAL_BRANCHING, Overrides};
 use super::parameters::{self, Limits};
+use super::part::Hooks;
 use super::statistics::Ledger;
 use super::structure::Structure;
-use super::techniques::Method;
 
 const NODE_LIMIT: &str = "limits/nodes";
 
@@ -33,6 +33,7 @@ pub struct Plugin {
     pub scip: Scip,
     pub origin: Origin,
     pub ledger: Ledger,
+    pub hooks: RefCell<Hooks>,
     pub limits: Cell<Limits>,
     pub overrides: Overrides,
     pub audit: RefCell<Option<Audit>>,
@@ -52,6 +53,7 @@ impl Plugin {
             scip,
             origin,
             ledger,
+            hooks: RefCell::default(),
             limits: Cell::default(),
             overrides: Overrides::default(),
             audit: RefCell::default(),
@@ -104,8 +106,7 @@ impl Plugin {
     pub fn structure(&self) -> Result<Option<Rc<Structure>>> {
         let mut structure = self.structure.borrow_mut();
         if structure.is_none() {
-            let read =
-                || Structure::read(self.scip, &self.ledger.accounts, self.is_reformulated.get());
+            let read = || Structure::read(self, self.is_reformulated.get());
             let read = self.ledger.setup.time(read)?;
             self.with_audit(|audit| audit.learn_auxiliaries(self.scip, read.logarithms()))?;
             *structure = Some(Rc::new(read));
@@ -128,26 +129,20 @@ impl Plugin {
         if self.has_terms.replace(true) || !self.is_full_solve() {
             return Ok(());
         }
-        for account in self.ledger.accounts.iter().filter(|account| account.is_on.get()) {
-            if let Method::Parameter(name, value) = account.technique.method {
-                account.count(account.call(|| self.overrides.set(self.scip, name, value))?);
-            }
+        for (index, &(name, value)) in self.hooks.borrow().parameters.active(self) {
+            let account = &self.ledger.accounts[index];
+            account.count(account.call(|| self.overrides.set(self.scip, name, value))?);
         }
         Ok(())
     }
 
-    /// SCIP sizes the sub-solves of its heuristics for cheap nodes, and a spatial search can take
-    /// longer in one of them than in the whole model. So they grow with the main tree instead.
+    /// The nodes that a sub-solve may take, if a technique limits them.
     pub fn sub_solve_nodes(&self) -> Option<u64> {
-        let account = self
-            .ledger
-            .accounts
-            .iter()
-            .find(|a| matches!(a.technique.method, Method::SubSolves))?;
-        (account.is_on.get() && self.has_terms.get()).then(|| {
-            account.call(|| account.count(true));
-            50 + self.scip.node_count() / 5
-        })
+        let hooks = self.hooks.borrow();
+        let (index, nodes) = hooks.sub_solve_nodes.active(self).find(|_| self.has_terms())?;
+        let account = &self.ledger.accounts[index];
+        account.call(|| account.count(true));
+        Some(nodes(self.scip.node_count()))
     }
 
     /// The statistics show the terms of the run that has the most.

@@ -128,7 +128,7 @@ impl Ledger {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let families = self.found().filter(|(account, _)| account.technique.method.adds_cuts());
+        let families = self.found().filter(|(account, _)| account.separator.get().is_some());
         let mut cuts: Vec<_> =
             families.map(|(account, found)| (account.technique.key, found)).collect();
         cuts.sort_by_key(|(key, _)| !["oc", "ic"].contains(key));

@@ -6,8 +6,8 @@ use scip_wrapper::plugin::{Expr, ExprKind, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::monomials::{Factors, all_nodes, summands};
-use super::statistics::Account;
-use super::techniques::{Method, is_signomial};
+use super::state::Plugin;
+use super::techniques::is_signomial;
 use crate::cuts::Block;
 use crate::signomial::{Function, Graph, Monomial, Operation, Sum, Summand, Term};
 
@@ -27,8 +27,8 @@ pub struct Structure {
 
 impl Structure {
     /// Give it back with [`Self::release`] before the run ends.
-    pub fn read(scip: Scip, accounts: &[Account], is_reformulated: bool) -> Result<Self> {
-        let mut structure = Self::default();
+    pub fn read(plugin: &Plugin, is_reformulated: bool) -> Result<Self> {
+        let (scip, mut structure) = (plugin.scip, Self::default());
         for expr in all_nodes(scip) {
             structure.read_node(scip, expr);
         }
@@ -41,12 +41,11 @@ impl Structure {
         // Without their constraints, SCIP could fix auxiliary variables to other values.
         structure.held().try_for_each(|var| scip.hold(var))?;
 
-        for account in accounts {
-            let is_active = account.is_on.get() && structure.has_signomial_term;
-            structure.blocks.push(match account.technique.method {
-                Method::Graph(find) if is_active => find(&mut structure.graph),
-                _ => Vec::new(),
-            });
+        structure.blocks.resize_with(plugin.ledger.accounts.len(), Vec::new);
+        if structure.has_signomial_term {
+            for (index, find) in plugin.hooks.borrow().graphs.active(plugin) {
+                structure.blocks[index] = find(&mut structure.graph);
+            }
         }
         for new in structure.vars.len()..structure.graph.bounds.len() {
             let bounds = structure.graph.bounds[new].into();

@@ -6,40 +6,43 @@ use std::rc::Rc;
 use scip_wrapper::plugin::{BranchingRule, Effect, Lp};
 use scip_wrapper::{Result, Scip};
 
+use super::AfterLpStep;
 use super::budget::{Budget, Terms};
 use super::node_lp::NodeLp;
-use super::overrides::EXTERNAL_BRANCHING;
-use super::state::Plugin;
-use super::statistics::Account;
 use crate::lookahead::{self, Candidate, Choice, Infeasible};
+use crate::plugin::overrides::EXTERNAL_BRANCHING;
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
 use crate::signomial::Interval;
 
+const PRIORITY: i32 = 90_000;
 const MAX_CANDIDATES: usize = 10;
 
 /// Below this share of the gap the children say nothing, and the largest violation decides.
 const MIN_GAIN: f64 = 5e-4;
 
-#[derive(Clone)]
-pub struct Brancher {
-    plugin: Rc<Plugin>,
-    technique: usize,
-    budget: Rc<RefCell<Budget>>,
-    /// The work allowed at the current node.
-    allowance: Rc<Cell<Option<u64>>>,
+pub fn include(part: Part) -> Result<()> {
+    let ration = Rc::new(Ration::default());
+    let shared = ration.clone();
+    part.register::<AfterLpStep>(
+        |hooks| &mut hooks.after_lp,
+        Box::new(move |plugin, _, _, lp| shared.prepare(plugin, lp).map(|()| Effect::DidNotRun)),
+    );
+    let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
+    scip.include_branching_rule(&name, help, PRIORITY, Brancher { part, ration })
 }
 
-impl Brancher {
-    pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
-        Self { plugin, technique, budget: Rc::default(), allowance: Rc::default() }
-    }
+#[derive(Default)]
+struct Ration {
+    budget: RefCell<Budget>,
+    /// The work allowed at the current node.
+    allowance: Cell<Option<u64>>,
+}
 
-    fn account(&self) -> &Account {
-        &self.plugin.ledger.accounts[self.technique]
-    }
-
+impl Ration {
     /// Decides whether SCIP's nonlinear constraints branch themselves at this node, or ask this rule.
-    pub fn prepare(&self, lp: &Lp) -> Result<()> {
-        let (plugin, limits) = (&self.plugin, self.plugin.limits.get());
+    fn prepare(&self, plugin: &Plugin, lp: &Lp) -> Result<()> {
+        let limits = plugin.limits.get();
         let terms = Terms::of_lookahead(lp, limits.lookahead_effort);
         let allowance = self.budget.borrow_mut().earn(plugin.scip, plugin.solves.get(), lp, terms);
         let allowance = allowance.filter(|_| lp.columns.len() <= limits.lookahead_columns as usize);
@@ -48,14 +51,21 @@ impl Brancher {
         self.allowance.set(allowance.filter(|_| is_ours));
         Ok(())
     }
+}
 
+struct Brancher {
+    part: Part,
+    ration: Rc<Ration>,
+}
+
+impl Brancher {
     fn choose(&self, copy: &mut NodeLp, candidates: &[(f64, Candidate)]) -> Result<Effect> {
-        let (plugin, account) = (&*self.plugin, self.account());
+        let (plugin, account) = (&*self.part.plugin, self.part.account());
         let tried: Vec<Candidate> = candidates.iter().map(|&(_, candidate)| candidate).collect();
         let choice = lookahead::choose(&mut copy.relaxation, &tried, copy.cutoff);
         let gain = choice.map_or(1.0, |choice| choice.map_or(0.0, |choice| choice.gain));
         let is_informed = gain > MIN_GAIN;
-        self.budget.borrow_mut().spend(copy.relaxation.simplex.work, 2.0 * gain);
+        self.ration.budget.borrow_mut().spend(copy.relaxation.simplex.work, 2.0 * gain);
 
         let Choice { candidate, bounds, .. } = match choice {
             Err(Infeasible) => return copy.prune(plugin, account),
@@ -85,10 +95,10 @@ impl Brancher {
 
 impl BranchingRule for Brancher {
     fn branch(&self, scip: Scip) -> Result<Effect> {
-        let Some(allowance) = self.allowance.take() else { return Ok(Effect::DidNotRun) };
+        let Some(allowance) = self.ration.allowance.take() else { return Ok(Effect::DidNotRun) };
         let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
-        let Some(structure) = self.plugin.structure()? else { return Ok(Effect::DidNotRun) };
-        self.account().call(|| {
+        let Some(structure) = self.part.plugin.structure()? else { return Ok(Effect::DidNotRun) };
+        self.part.account().call(|| {
             let mut scored = scip.branching_candidates()?;
             scored.sort_by(|a, b| b.1.total_cmp(&a.1));
             let candidates = scored.into_iter().filter_map(|(var, _)| {
@@ -107,7 +117,7 @@ impl BranchingRule for Brancher {
                 ))
             });
             let candidates: Vec<_> = candidates.take(MAX_CANDIDATES).collect();
-            match NodeLp::copy(&self.plugin, &structure, &lp, allowance)
+            match NodeLp::copy(&self.part.plugin, &structure, &lp, allowance)
                 .filter(|_| !candidates.is_empty())
             {
                 Some(mut copy) => self.choose(&mut copy, &candidates),

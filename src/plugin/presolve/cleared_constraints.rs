@@ -3,14 +3,20 @@
 use scip_wrapper::plugin::{Expr, OwnedExpr, Role};
 use scip_wrapper::{Result, Scip};
 
-use super::monomials::Bases;
-use super::state::Plugin;
-use super::statistics::Account;
+use super::reformulation::{self, Step};
 use crate::cuts::denominators;
+use crate::plugin::monomials::Bases;
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 use crate::signomial::{Interval, Monomial, Side, Signomial};
 
+pub fn include(part: Part) -> Result<()> {
+    reformulation::include(part, Step::Late(add))
+}
+
 /// Returns the number of constraints added.
-pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
+fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     let (scip, mut added) = (plugin.scip, 0);
     plugin.with_audit(|audit| audit.learn_variables(scip))?;
     for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {

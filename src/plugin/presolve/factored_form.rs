@@ -10,11 +10,13 @@ use rustc_hash::FxHashMap;
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
 
-use super::monomials::{all_nodes, nodes};
-use super::overrides::EXPANDED_POWERS;
+use super::reformulation::{self, Step};
 use super::rewriting;
-use super::state::Plugin;
-use super::statistics::Account;
+use crate::plugin::monomials::{all_nodes, nodes};
+use crate::plugin::overrides::EXPANDED_POWERS;
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 
 /// What an expression would be once expanded.
 #[derive(Clone, Copy, Default)]
@@ -64,7 +66,11 @@ impl Expansion {
     }
 }
 
-pub fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
+pub fn include(part: Part) -> Result<()> {
+    reformulation::include(part, Step::Early(keep))
+}
+
+fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
     let scip = plugin.scip;
     let mut expansions = FxHashMap::default();
     let all = all_nodes(scip);

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::state::Plugin;
-use super::statistics::Account;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 
 /// For this many calls in a row whose cuts SCIP did not apply, one more round is sat out.
 const PATIENCE: u32 = 10;

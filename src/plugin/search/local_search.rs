@@ -4,15 +4,13 @@
 //! and it then calls them ever more rarely. These keep well inside. SCIP checks each point.
 
 use std::cell::RefCell;
-use std::rc::Rc;
 
 use scip_wrapper::plugin::{Author, Effect, Heuristic, LocalOptimum, LocalSolve, Moment, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::budget::{Budget, Terms};
 use super::dive::Dive;
-use super::state::Plugin;
-use super::statistics::Account;
+use crate::plugin::part::Part;
 use crate::signomial::Interval;
 
 /// The work of a local solver's iteration, in all and for each row or variable.
@@ -27,25 +25,22 @@ const WEIGHT_OF_CALL: f64 = 0.5;
 const WITHOUT_SOLUTION: Terms = Terms { least: 0.3, full: 0.0, initial: 0.0 };
 const WITH_SOLUTION: Terms = Terms { least: 0.02, full: 0.15, initial: 0.0 };
 
-pub struct LocalSearch {
-    plugin: Rc<Plugin>,
-    technique: usize,
-    budget: RefCell<Budget>,
+/// After SCIP's subnlp, and before its costlier mpec and multistart.
+const PRIORITY: i32 = -2_020_000;
+
+pub fn include(part: Part) -> Result<()> {
+    let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
+    scip.include_heuristic(&name, help, PRIORITY, LocalSearch { part, budget: RefCell::default() })
 }
 
-impl LocalSearch {
-    pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
-        Self { plugin, technique, budget: RefCell::default() }
-    }
-
-    fn account(&self) -> &Account {
-        &self.plugin.ledger.accounts[self.technique]
-    }
+struct LocalSearch {
+    part: Part,
+    budget: RefCell<Budget>,
 }
 
 impl Heuristic for LocalSearch {
     fn search(&self, scip: Scip, moment: Moment, author: Author) -> Result<Effect> {
-        let (plugin, account, best) = (&*self.plugin, self.account(), scip.incumbent());
+        let (plugin, account, best) = (&*self.part.plugin, self.part.account(), scip.incumbent());
         let is_early = moment == Moment::DuringLpLoop;
         if !account.is_on.get()
             || !plugin.is_full_solve()

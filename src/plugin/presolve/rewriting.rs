@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr, Role};
 use scip_wrapper::{Result, Scip};
 
-use super::state::Plugin;
-use super::statistics::Account;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 use crate::signomial::Interval;
 
 /// The copies of the nodes met so far.

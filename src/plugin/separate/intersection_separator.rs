@@ -6,22 +6,30 @@ use std::collections::hash_map::Entry;
 use scip_wrapper::plugin::{BasisStatus, Effect, Lp, Point, Var};
 use scip_wrapper::{Result, Scip};
 
-use super::audit::Audit;
+use super::TermService;
 use super::backoff::Backoff;
 use super::rows::Purpose;
-use super::state::Plugin;
-use super::statistics::Account;
 use crate::cuts::Cut;
 use crate::cuts::intersection::FreeSet;
-use crate::signomial::{Interval, Side, Small};
+use crate::plugin::audit::Audit;
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
+use crate::signomial::{Interval, Side, Small, Term};
 
-pub fn separate(
+pub fn include(part: Part) -> Result<()> {
+    part.register(|hooks| &mut hooks.terms, TermService { accepts: Term::is_proper, family: None });
+    let (own, backoff) = (part.clone(), Backoff::default());
+    let separate = move |local| separate(&own.plugin, own.account(), &backoff, local);
+    super::include_separator(&part, separate, super::AT_EVERY_DEPTH)
+}
+
+fn separate(
     plugin: &Plugin,
-    technique: usize,
+    account: &Account,
     backoff: &Backoff,
     allow_local: bool,
 ) -> Result<Effect> {
-    let account = &plugin.ledger.accounts[technique];
     if !account.is_on.get()
         || !(allow_local || plugin.scip.depth() == 0)
         || plugin.ledger.terms.get() == 0

@@ -10,15 +10,21 @@ use rustc_hash::FxHashMap;
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
 
-use super::monomials::{Bases, nodes};
+use super::reformulation::{self, Step};
 use super::rewriting;
-use super::state::Plugin;
-use super::statistics::Account;
-use super::techniques::is_signomial;
+use crate::plugin::monomials::{Bases, nodes};
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
+use crate::plugin::techniques::is_signomial;
 use crate::signomial::{self, Interval};
 
+pub fn include(part: Part) -> Result<()> {
+    reformulation::include(part, Step::Late(add))
+}
+
 /// Returns the number of variables added.
-pub fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
+fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     let scip = plugin.scip;
     let mut constraints = scip.nonlinear_constraints();
     constraints.retain(|constraint| constraint.is_ordinary());

@@ -3,10 +3,10 @@
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, PreparedCut, Var};
 
-use super::audit::Audit;
-use super::state::Plugin;
-use super::statistics::Account;
 use crate::cuts::{Cut, Sample};
+use crate::plugin::audit::Audit;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 use crate::signomial::{Interval, Small};
 
 /// What a cut must do to be added.

@@ -3,11 +3,11 @@
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{BasisStatus, Effect, Lp, Point, Var};
 
-use super::audit::Audit;
-use super::state::Plugin;
-use super::statistics::Account;
-use super::structure::Structure;
 use crate::lookahead::{Infeasible, Relaxation, Simplex};
+use crate::plugin::audit::Audit;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
+use crate::plugin::structure::Structure;
 use crate::signomial::Interval;
 
 /// A bound that leaves less than this share of a range is applied however small the range is.

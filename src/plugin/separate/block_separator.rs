@@ -1,42 +1,38 @@
 //! The separator of a family that cuts blocks of the graph.
 
-use std::rc::Rc;
-
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, Var};
 
 use super::backoff::Backoff;
 use super::rows::Purpose;
-use super::state::Plugin;
-use super::statistics::Account;
-use super::structure::Structure;
+use crate::cuts::GraphFamily;
+use crate::plugin::part::Part;
+use crate::plugin::statistics::Account;
+use crate::plugin::structure::Structure;
 use crate::signomial::Small;
 
 /// The least distance by which a cut must remove the point.
 const MIN_EFFICACY: f64 = 1e-5;
 
-pub struct BlockSeparator {
-    plugin: Rc<Plugin>,
-    technique: usize,
+pub fn include(part: Part, family: GraphFamily) -> Result<()> {
+    part.register(|hooks| &mut hooks.graphs, family);
+    let blocks = BlockSeparator { part: part.clone(), backoff: Backoff::default() };
+    super::include_separator(&part, move |_| blocks.separate(), super::AT_EVERY_DEPTH)
+}
+
+struct BlockSeparator {
+    part: Part,
     backoff: Backoff,
 }
 
 impl BlockSeparator {
-    pub fn new(plugin: Rc<Plugin>, technique: usize) -> Self {
-        Self { plugin, technique, backoff: Backoff::default() }
-    }
-
-    pub fn separate(&self) -> Result<Effect> {
-        let account = &self.plugin.ledger.accounts[self.technique];
-        if !account.is_on.get() || !self.plugin.is_full_solve() {
+    fn separate(&self) -> Result<Effect> {
+        let (plugin, account) = (&*self.part.plugin, self.part.account());
+        if !self.part.is_on() || !plugin.is_full_solve() {
             return Ok(Effect::DidNotRun);
         }
-        match self
-            .plugin
-            .structure()?
-            .filter(|structure| !structure.blocks[self.technique].is_empty())
-        {
-            Some(structure) if self.backoff.is_due(&self.plugin, account) => {
+        match plugin.structure()?.filter(|found| !found.blocks[self.part.index].is_empty()) {
+            Some(structure) if self.backoff.is_due(plugin, account) => {
                 account.call(|| self.cut_blocks(account, &structure))
             }
             _ => Ok(Effect::DidNotRun),
@@ -45,14 +41,14 @@ impl BlockSeparator {
 
     fn cut_blocks(&self, account: &Account, structure: &Structure) -> Result<Effect> {
         let mut effect = Effect::DidNotFind;
-        for block in &structure.blocks[self.technique] {
+        for block in &structure.blocks[self.part.index] {
             let vars: Small<Var> = block.variables.iter().map(|&j| structure.vars[j]).collect();
-            let at = self.plugin.snapshot(&vars, Point::LP);
+            let at = self.part.plugin.snapshot(&vars, Point::LP);
             let Some(cut) = (block.separate)(at.sample()) else { continue };
             let violation = MIN_EFFICACY * cut.norm();
             if cut.violation(&at.point) > violation {
                 let purpose = Purpose::Separate { point: Point::LP, violation };
-                effect = effect.max(self.plugin.add_cut(account, &vars, &cut, purpose)?);
+                effect = effect.max(self.part.plugin.add_cut(account, &vars, &cut, purpose)?);
             }
             if effect == Effect::Cutoff {
                 break;

@@ -5,23 +5,36 @@ use std::cell::{Cell, RefCell};
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Lp};
 
+use super::AfterLpStep;
 use super::budget::{Budget, Terms};
 use super::node_lp::NodeLp;
-use super::state::Plugin;
-use super::statistics::Account;
-use super::structure::Structure;
 use crate::lookahead::{self, Infeasible};
+use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
+use crate::plugin::structure::Structure;
 use crate::signomial::Interval;
 
+pub fn include(part: Part) -> Result<()> {
+    let tightener = Tightener::default();
+    part.register::<AfterLpStep>(
+        |hooks| &mut hooks.after_lp,
+        Box::new(move |plugin, account, structure, lp| {
+            tightener.run(plugin, account, structure, lp)
+        }),
+    );
+    Ok(())
+}
+
 #[derive(Default)]
-pub struct Tightener {
+struct Tightener {
     budget: RefCell<Budget>,
     /// The latest node, the calls there, and whether the last of them gained enough for another.
     latest: Cell<(u64, u32, bool)>,
 }
 
 impl Tightener {
-    pub fn run(
+    fn run(
         &self,
         plugin: &Plugin,
         account: &Account,

@@ -7,15 +7,28 @@ use scip_wrapper::plugin::{
 };
 use scip_wrapper::{Result, Scip};
 
-use super::monomials::Factors;
-use super::overrides::EXTERNAL_BRANCHING;
-use super::parameters;
 use super::rows::{Purpose, Snapshot};
-use super::state::{Origin, Plugin};
-use super::statistics::Account;
-use super::techniques::Method;
 use crate::cuts::TermFamily;
+use crate::plugin::monomials::Factors;
+use crate::plugin::overrides::EXTERNAL_BRANCHING;
+use crate::plugin::parameters;
+use crate::plugin::part::Part;
+use crate::plugin::state::{Origin, Plugin};
 use crate::signomial::{Interval, Side, Small, Term};
+
+/// The terms that a technique wants, and its family if the handler is to cut them.
+#[derive(Clone, Copy)]
+pub struct TermService {
+    pub accepts: fn(&Term) -> bool,
+    pub family: Option<TermFamily>,
+}
+
+/// Cuts the terms that the filter accepts. The first family that finds a cut is the last tried.
+pub fn include(part: Part, accepts: fn(&Term) -> bool, family: TermFamily) -> Result<()> {
+    part.register(|hooks| &mut hooks.terms, TermService { accepts, family: Some(family) });
+    // The handler finds the cuts. Their separator only has SCIP count them.
+    super::include_separator(&part, |_| Ok(Effect::DidNotRun), super::NEVER)
+}
 
 #[derive(Clone)]
 pub struct TermHandler(pub Rc<Plugin>);
@@ -30,20 +43,14 @@ pub struct Detected {
 impl TermHandler {
     /// The families that cut the term, each with its technique's number.
     fn families(&self, term: &Term) -> Vec<(usize, TermFamily)> {
-        let family = |account: &Account| match account.technique.method {
-            Method::Terms(accepts, family) if account.is_on.get() && accepts(term) => Some(family),
-            _ => None,
-        };
-        let accounts = self.0.ledger.accounts.iter().enumerate();
-        accounts.filter_map(|(technique, account)| Some((technique, family(account)?))).collect()
+        let hooks = self.0.hooks.borrow();
+        let services = hooks.terms.active(&self.0).filter(|(_, service)| (service.accepts)(term));
+        services.filter_map(|(technique, service)| Some((technique, service.family?))).collect()
     }
 
     fn is_wanted(&self, term: &Term) -> bool {
-        let is_intersection =
-            |a: &Account| a.is_on.get() && matches!(a.technique.method, Method::Intersection);
-        let is_served = !self.families(term).is_empty()
-            || (term.is_proper() && self.0.ledger.accounts.iter().any(is_intersection));
-        is_served && term.arity() <= self.0.limits.get().max_factors as usize
+        term.arity() <= self.0.limits.get().max_factors as usize
+            && self.0.hooks.borrow().terms.active(&self.0).any(|(_, s)| (s.accepts)(term))
     }
 
     /// Adds the first family's cut that removes a point, by at least `depth` along t.
@@ -92,7 +99,7 @@ impl NonlinearHandler for TermHandler {
                 nodes: plugin.sub_solve_nodes(),
             },
         };
-        super::include_parts(target, origin, self.0.ledger.concurrent.clone())?;
+        crate::plugin::include_parts(target, origin, self.0.ledger.concurrent.clone())?;
         parameters::copy_switches(self.0.scip, target)
     }
 
