@@ -13,6 +13,8 @@ mod input;
 
 mod lookahead;
 
+mod model;
+
 mod output;
 
 mod plugin;

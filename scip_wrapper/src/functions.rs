@@ -44,6 +44,76 @@ scip_functions! {
     fn SCIPsetMessagehdlrLogfile(*mut SCIP, *const c_char);
     fn SCIPmessageSetErrorPrinting(ErrorPrinter, *mut c_void);
 
+    // Filtering the log, starting points, and the list of parameters
+    fn SCIPmessagehdlrCreate(*mut *mut SCIP_MESSAGEHDLR, c_uint, *const c_char, c_uint, MessagePrinter, MessagePrinter, MessagePrinter, MessagehdlrFree, *mut SCIP_MESSAGEHDLRDATA) -> SCIP_RETCODE;
+    fn SCIPmessagehdlrRelease(*mut *mut SCIP_MESSAGEHDLR) -> SCIP_RETCODE;
+    fn SCIPmessagehdlrGetData(*mut SCIP_MESSAGEHDLR) -> *mut SCIP_MESSAGEHDLRDATA;
+    fn SCIPsetMessagehdlr(*mut SCIP, *mut SCIP_MESSAGEHDLR) -> SCIP_RETCODE;
+    fn SCIPcreatePartialSol(*mut SCIP, *mut *mut SCIP_SOL, *mut SCIP_HEUR) -> SCIP_RETCODE;
+    fn SCIPgetParams(*mut SCIP) -> *mut *mut SCIP_PARAM;
+    fn SCIPgetNParams(*mut SCIP) -> c_int;
+    fn SCIPparamGetName(*mut SCIP_PARAM) -> *const c_char;
+
+    // Reading the original problem
+    fn SCIPgetOrigConss(*mut SCIP) -> *mut *mut SCIP_CONS;
+    fn SCIPgetNOrigConss(*mut SCIP) -> c_int;
+    fn SCIPgetOrigObjoffset(*mut SCIP) -> f64;
+    fn SCIPvarGetObj(*mut SCIP_VAR) -> f64;
+    fn SCIPconsGetHdlr(*mut SCIP_CONS) -> *mut SCIP_CONSHDLR;
+    fn SCIPconshdlrGetName(*mut SCIP_CONSHDLR) -> *const c_char;
+    fn SCIPconshdlrNeedsCons(*mut SCIP_CONSHDLR) -> c_uint;
+    fn SCIPgetConshdlrs(*mut SCIP) -> *mut *mut SCIP_CONSHDLR;
+    fn SCIPgetNConshdlrs(*mut SCIP) -> c_int;
+    fn SCIPgetNActiveBenders(*mut SCIP) -> c_int;
+    fn SCIPisReoptEnabled(*mut SCIP) -> c_uint;
+    fn SCIPgetNVarsLinear(*mut SCIP, *mut SCIP_CONS) -> c_int;
+    fn SCIPgetVarsLinear(*mut SCIP, *mut SCIP_CONS) -> *mut *mut SCIP_VAR;
+    fn SCIPgetValsLinear(*mut SCIP, *mut SCIP_CONS) -> *mut f64;
+    fn SCIPgetLhsLinear(*mut SCIP, *mut SCIP_CONS) -> f64;
+    fn SCIPgetRhsLinear(*mut SCIP, *mut SCIP_CONS) -> f64;
+
+    // Building a problem
+    fn SCIPcreateProbBasic(*mut SCIP, *const c_char) -> SCIP_RETCODE;
+    fn SCIPsetObjsense(*mut SCIP, SCIP_OBJSENSE) -> SCIP_RETCODE;
+    fn SCIPaddOrigObjoffset(*mut SCIP, f64) -> SCIP_RETCODE;
+    fn SCIPcopyParamSettings(*mut SCIP, *mut SCIP) -> SCIP_RETCODE;
+    fn SCIPcreateExprValue(*mut SCIP, *mut *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprSignpower(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprExp(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprLog(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprEntropy(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprAbs(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprSin(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+    fn SCIPcreateExprCos(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
+
+    // Taking a solve over
+    fn SCIPcreateOrigSol(*mut SCIP, *mut *mut SCIP_SOL, *mut SCIP_HEUR) -> SCIP_RETCODE;
+    fn SCIPaddSolFree(*mut SCIP, *mut *mut SCIP_SOL, *mut c_uint) -> SCIP_RETCODE;
+    fn SCIPgetPartialSols(*mut SCIP) -> *mut *mut SCIP_SOL;
+    fn SCIPgetObjlimit(*mut SCIP) -> f64;
+    fn SCIPupdateLocalDualbound(*mut SCIP, f64) -> SCIP_RETCODE;
+    fn SCIPtransformObj(*mut SCIP, f64) -> f64;
+    fn SCIPaddNNodes(*mut SCIP, c_longlong);
+    fn SCIPgetNNodes(*mut SCIP) -> c_longlong;
+    fn SCIPgetNNodesLeft(*mut SCIP) -> c_int;
+    fn SCIPgetMemUsed(*mut SCIP) -> c_longlong;
+    fn SCIPverbMessage(*mut SCIP, c_uint, *mut FILE, *const c_char; ...);
+    fn SCIPgetBuildFlags() -> *const c_char;
+    fn SCIPgetLPI(*mut SCIP, *mut *mut SCIP_LPI) -> SCIP_RETCODE;
+    fn SCIPlpiSetRealpar(*mut SCIP_LPI, c_uint, f64) -> SCIP_RETCODE;
+
+    // Checking solutions, and listening to events
+    fn SCIPincludeConshdlrBasic(*mut SCIP, *mut *mut SCIP_CONSHDLR, *const c_char, *const c_char, c_int, c_int, c_int, c_uint, ConsEnfoLp, ConsEnfoPs, ConsCheck, ConsLock, *mut SCIP_CONSHDLRDATA) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrCopy(*mut SCIP, *mut SCIP_CONSHDLR, ConshdlrCopy, ConsCopy) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrFree(*mut SCIP, *mut SCIP_CONSHDLR, Hook<SCIP_CONSHDLR>) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrEnforelax(*mut SCIP, *mut SCIP_CONSHDLR, ConsEnfoRelax) -> SCIP_RETCODE;
+    fn SCIPconshdlrGetData(*mut SCIP_CONSHDLR) -> *mut SCIP_CONSHDLRDATA;
+    fn SCIPsetEventhdlrFree(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
+    fn SCIPsetEventhdlrInitsol(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
+    fn SCIPeventhdlrGetData(*mut SCIP_EVENTHDLR) -> *mut SCIP_EVENTHDLRDATA;
+    fn SCIPeventGetType(*mut SCIP_EVENT) -> u64;
+    fn SCIPsetPropExitpre(*mut SCIP, *mut SCIP_PROP, Hook<SCIP_PROP>) -> SCIP_RETCODE;
+
     // Hosts
     fn SCIPmessagePrintError(*const c_char; ...);
 

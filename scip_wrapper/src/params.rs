@@ -69,6 +69,27 @@ impl Scip {
         value.ok_or_else(|| Error::InvalidCall(format!("parameter {name} has another type")))
     }
 
+    /// The names of all parameters.
+    pub fn param_names(self) -> Vec<String> {
+        let scip = self.as_ptr();
+        // SAFETY: the array has that length, which is never zero, and each parameter has a name.
+        unsafe {
+            let count = get!(SCIPgetNParams(scip)) as usize;
+            let params = std::slice::from_raw_parts(get!(SCIPgetParams(scip)), count);
+            let name = |&param| CStr::from_ptr(get!(SCIPparamGetName(param))).to_string_lossy();
+            params.iter().map(|param| name(param).into_owned()).collect()
+        }
+    }
+
+    /// Whether a flag or a number has the value that `text` stands for.
+    pub fn param_is(self, name: &str, text: &str) -> bool {
+        let number = self.param::<i32>(name).map(f64::from).or_else(|_| self.param::<f64>(name));
+        match number {
+            Ok(number) => text.parse() == Ok(number),
+            Err(_) => self.param::<bool>(name).is_ok_and(|flag| parse_flag(text) == Ok(flag)),
+        }
+    }
+
     pub fn is_param_fixed(self, name: &str) -> bool {
         // SAFETY: the parameter exists.
         self.find_param(name).is_ok_and(|param| unsafe { get!(SCIPparamIsFixed(param)) != 0 })

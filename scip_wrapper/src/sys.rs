@@ -38,6 +38,12 @@ pub type EventExec = Option<
 pub type ErrorPrinter =
     Option<unsafe extern "C" fn(*mut std::ffi::c_void, *mut FILE, *const std::ffi::c_char)>;
 
+pub type MessagePrinter =
+    Option<unsafe extern "C" fn(*mut SCIP_MESSAGEHDLR, *mut FILE, *const std::ffi::c_char)>;
+pub type MessagehdlrFree = Option<unsafe extern "C" fn(*mut SCIP_MESSAGEHDLR) -> SCIP_RETCODE>;
+
+opaque_types! { SCIP_CONSHDLRDATA SCIP_HASHMAP SCIP_LPI SCIP_MESSAGEHDLR SCIP_MESSAGEHDLRDATA }
+
 pub type SCIP_RETCODE = c_int;
 pub type SCIP_STAGE = c_uint;
 

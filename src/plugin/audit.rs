@@ -9,6 +9,7 @@ use scip_wrapper::plugin::{Expr, ExprKind, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::monomials::{all_nodes, nodes};
+use crate::model::Model;
 use crate::signomial::Interval;
 
 /// Results hold within this share of their largest summand, or of one.
@@ -46,6 +47,12 @@ impl Audit {
             multiples: Vec::new(),
             report: AuditReport::default(),
         })
+    }
+
+    /// The solution in the order of the model's variables.
+    pub fn point(&self, model: &Model) -> Vec<f64> {
+        let value = |name| self.solution.get(name).copied().unwrap_or(0.0);
+        model.variables.iter().map(|variable| value(&variable.name)).collect()
     }
 
     pub fn forget_variables(&mut self) {

@@ -6,6 +6,7 @@ mod overrides;
 mod parameters;
 mod part;
 mod presolve;
+mod review;
 mod search;
 mod separate;
 mod setting;
@@ -25,6 +26,8 @@ use audit::Audit;
 pub use audit::AuditReport;
 pub use overrides::OVERRIDABLE;
 use part::Part;
+pub use presolve::Written;
+pub use review::Review;
 use separate::TermHandler;
 pub use setting::Setting;
 use state::{Origin, Plugin};
@@ -69,6 +72,10 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
         (technique.include)(Part { plugin: plugin.clone(), index })?;
     }
     search::after_lp::include(plugin.clone())?;
+    presolve::starts::include(plugin.clone())?;
+    let follower = plugin.clone();
+    let follow = Box::new(move |_, event| follower.follow(event));
+    scip.include_listener(NAME, "keeps changed parameters within the solve", follow)?;
     scip.include_table(
         NAME,
         "what espcuts did",
@@ -84,6 +91,26 @@ fn find(scip: Scip) -> Option<Rc<Plugin>> {
 /// `None` if the plugin is not included.
 pub fn statistics(scip: Scip) -> Option<Statistics> {
     find(scip).map(|plugin| plugin.ledger.statistics())
+}
+
+/// The model as the user wrote it. It must not change until the transformed problem is freed.
+pub fn written(scip: Scip) -> Option<Rc<Written>> {
+    find(scip).map(|plugin| plugin.written())
+}
+
+/// What the techniques that may take the solve over make of the model, if any will.
+pub fn plan(scip: Scip) -> Option<String> {
+    presolve::handover::plan(&*find(scip)?)
+}
+
+/// Judges the result of a solve on the model as written.
+pub fn review(scip: Scip) -> Option<Review> {
+    find(scip).map(|plugin| Review::of(&plugin))
+}
+
+/// Each technique that acted in the latest solve, and how often.
+pub fn acted(scip: Scip) -> Vec<(&'static str, u64)> {
+    find(scip).map_or_else(Vec::new, |plugin| plugin.ledger.acted())
 }
 
 /// Checks every result of the next solve at a feasible solution, given by the variables' names.

@@ -1,6 +1,9 @@
-//! SCIP's general parameters that a technique changes for the length of one solve.
+//! SCIP's general parameters that a technique changes.
+//!
+//! They hold while SCIP presolves or works on a node. In between they have their defaults again,
+//! so a host never sees them, whenever the solve stops.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use scip_wrapper::{Result, Scip};
 
@@ -31,28 +34,65 @@ pub fn include(part: Part, name: &'static str, value: &'static str) -> Result<()
     Ok(())
 }
 
-/// The parameters changed so far.
 #[derive(Default)]
-pub struct Overrides(RefCell<Vec<&'static str>>);
+pub struct Overrides {
+    values: RefCell<Vec<(&'static str, &'static str)>>,
+    are_in_force: Cell<bool>,
+}
 
 impl Overrides {
     /// Returns whether the parameter was ours to set.
-    pub fn set(&self, scip: Scip, name: &'static str, value: &str) -> Result<bool> {
-        let is_known = self.has_changed(name);
-        if scip.is_param_fixed(name) || !(is_known || scip.is_param_default(name)) {
+    pub fn set(&self, scip: Scip, name: &'static str, value: &'static str) -> Result<bool> {
+        self.withdraw(scip, name)?;
+        if !is_untouched(scip, name) {
             return Ok(false);
         }
-        if !is_known {
-            self.0.borrow_mut().push(name);
+        self.values.borrow_mut().push((name, value));
+        if self.are_in_force.get() {
+            scip.set_param(name, value)?;
         }
-        scip.set_param(name, value).map(|()| true)
+        Ok(true)
     }
 
-    pub fn restore(&self, scip: Scip) -> Result<()> {
-        self.0.take().into_iter().try_for_each(|name| scip.reset_param(name))
+    /// Gives one parameter back for the rest of the solve.
+    pub fn withdraw(&self, scip: Scip, name: &str) -> Result<()> {
+        let mut values = self.values.borrow_mut();
+        match values.iter().position(|known| known.0 == name).map(|at| values.swap_remove(at)) {
+            Some(entry) if self.are_in_force.get() => take_back(scip, entry),
+            _ => Ok(()),
+        }
     }
 
-    pub fn has_changed(&self, name: &str) -> bool {
-        self.0.borrow().contains(&name)
+    /// Puts them in force, except those that the user has set meanwhile.
+    pub fn resume(&self, scip: Scip) -> Result<()> {
+        if self.are_in_force.replace(true) {
+            return Ok(());
+        }
+        let mut values = self.values.borrow_mut();
+        values.retain(|&(name, _)| is_untouched(scip, name));
+        values.iter().try_for_each(|(name, value)| scip.set_param(name, value))
     }
+
+    pub fn suspend(&self, scip: Scip) -> Result<()> {
+        match self.are_in_force.replace(false) {
+            true => self.values.borrow().iter().try_for_each(|&entry| take_back(scip, entry)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn clear(&self, scip: Scip) -> Result<()> {
+        self.suspend(scip).map(|()| self.values.borrow_mut().clear())
+    }
+
+    pub fn is_in_force(&self, name: &str) -> bool {
+        self.are_in_force.get() && self.values.borrow().iter().any(|known| known.0 == name)
+    }
+}
+
+pub fn is_untouched(scip: Scip, name: &str) -> bool {
+    scip.is_param_default(name) && !scip.is_param_fixed(name)
+}
+
+fn take_back(scip: Scip, (name, value): (&str, &str)) -> Result<()> {
+    if scip.param_is(name, value) { scip.reset_param(name) } else { Ok(()) }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::NAME;
+use super::presolve::handover::Planner;
 use super::search::AfterLpStep;
 use super::separate::TermService;
 use super::state::Plugin;
@@ -46,6 +47,7 @@ impl Part {
 pub struct Hooks {
     pub terms: HookList<TermService>,
     pub graphs: HookList<GraphFamily>,
+    pub plans: HookList<Planner>,
     pub after_lp: HookList<AfterLpStep>,
     /// Names and values of SCIP's parameters, set at a model's first signomial term.
     pub parameters: HookList<(&'static str, &'static str)>,
@@ -62,9 +64,12 @@ impl<T> Default for HookList<T> {
 }
 
 impl<T> HookList<T> {
+    pub fn all(&self) -> impl Iterator<Item = (usize, &T)> {
+        self.0.iter().map(|(index, hook)| (*index, hook))
+    }
+
     /// The hooks of the techniques that are on, each with its technique's position.
     pub fn active<'a>(&'a self, plugin: &'a Plugin) -> impl Iterator<Item = (usize, &'a T)> {
-        let all = self.0.iter().map(|(index, hook)| (*index, hook));
-        all.filter(|&(index, _)| plugin.ledger.accounts[index].is_on.get())
+        self.all().filter(|&(index, _)| plugin.ledger.accounts[index].is_on.get())
     }
 }

@@ -3,12 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use scip_wrapper::plugin::Event;
 use scip_wrapper::{Result, Scip};
 
 use super::audit::Audit;
 use super::overrides::{EXTERNAL_BRANCHING, Overrides};
 use super::parameters::{self, Limits};
 use super::part::Hooks;
+use super::presolve::Written;
+use super::presolve::handover::Handover;
 use super::statistics::Ledger;
 use super::structure::Structure;
 
@@ -37,6 +40,8 @@ pub struct Plugin {
     pub limits: Cell<Limits>,
     pub overrides: Overrides,
     pub audit: RefCell<Option<Audit>>,
+    pub handover: Handover,
+    written: RefCell<Option<Rc<Written>>>,
     /// Signomial terms were reformulated away.
     is_reformulated: Cell<bool>,
     /// A term was detected or reformulated.
@@ -57,6 +62,8 @@ impl Plugin {
             limits: Cell::default(),
             overrides: Overrides::default(),
             audit: RefCell::default(),
+            handover: Handover::default(),
+            written: RefCell::default(),
             is_reformulated: Cell::default(),
             has_terms: Cell::default(),
             solves: Cell::default(),
@@ -100,6 +107,35 @@ impl Plugin {
             }
         }
         Ok(())
+    }
+
+    /// The transformed problem is freed, after which the user may change the original one.
+    pub fn end_solve(&self) -> Result<()> {
+        self.written.take();
+        self.handover.clear();
+        self.overrides.clear(self.scip)
+    }
+
+    pub fn follow(&self, event: Event) -> Result<()> {
+        let (scip, overrides) = (self.scip, &self.overrides);
+        if event == Event::PresolveRoundEnded {
+            self.handover.hold.release(scip)?;
+        }
+        match event {
+            _ if !self.is_full_solve() => Ok(()),
+            Event::RunBegins | Event::NodeEnded => overrides.suspend(scip),
+            Event::PresolveRoundEnded | Event::LpSolved if scip.is_stopped() => {
+                overrides.suspend(scip)
+            }
+            Event::PresolveRoundEnded | Event::NodeBegins => overrides.resume(scip),
+            Event::LpSolved | Event::BestSolutionFound => Ok(()),
+        }
+    }
+
+    /// The user's model, which is read once for each solve.
+    pub fn written(&self) -> Rc<Written> {
+        let read = || Rc::new(self.ledger.setup.time(|| Written::read(self.scip)));
+        self.written.borrow_mut().get_or_insert_with(read).clone()
     }
 
     /// The current run's structure, if the model has a signomial term. Needs a solved LP.

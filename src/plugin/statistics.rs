@@ -127,6 +127,11 @@ impl Ledger {
             .map(|(account, elsewhere)| (account, account.found.get() + elsewhere.load(Relaxed)))
     }
 
+    pub fn acted(&self) -> Vec<(&'static str, u64)> {
+        let acted = self.found().filter(|&(_, found)| found > 0);
+        acted.map(|(account, found)| (account.technique.key, found)).collect()
+    }
+
     pub fn statistics(&self) -> Statistics {
         let families = self.found().filter(|(account, _)| account.separator.get().is_some());
         let mut cuts: Vec<_> =

@@ -7,7 +7,7 @@ use super::overrides::{
     self, AGGREGATION_ROUNDS, DUAL_TOLERANCE, MPEC_FREQUENCY, MULTISTART_POINTS,
 };
 use super::part::Part;
-use super::presolve::{cleared_constraints, factored_form, scaled_variables};
+use super::presolve::{cleared_constraints, factored_form, log_space, scaled_variables};
 use super::search::{brancher, local_search, sub_solves, tightener};
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
@@ -32,6 +32,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("loglift", |part| block_separator::include(part, log_lift::blocks), &[], "aggregate terms through the logarithms of their variables"),
     new("posynomial", |part| block_separator::include(part, posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", |part| block_separator::include(part, power::blocks), &[], "add cuts from the power transformation of a constraint"),
+    new("logspace", log_space::include, &[Auto], "solve a signomial program in positive variables by a search of its own, in log space"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("scaling", scaled_variables::include, &[Auto], "give variables a unit in which their powers are neither huge nor tiny"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),

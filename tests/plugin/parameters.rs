@@ -1,5 +1,5 @@
 use crate::common::{Folder, solve};
-use crate::{TECHNIQUES, instance};
+use crate::instance;
 
 #[test]
 fn the_statistics_have_a_row_for_each_technique() {
@@ -8,15 +8,11 @@ fn the_statistics_have_a_row_for_each_technique() {
         run.stdout.lines().skip_while(|line| !line.starts_with("espcuts   ")).skip(1).collect();
     let rows = table.iter().take_while(|line| line.starts_with(' '));
     let names: Vec<&str> = rows.map(|row| row.split(':').next().unwrap().trim()).collect();
-    assert_eq!(
-        names,
-        [
-            &["terms"],
-            &TECHNIQUES[..],
-            &["localsearch", "subsolves", "multistart", "mpec", "rootrounds", "dualtolerance"]
-        ]
-        .concat()
-    );
+    assert_eq!(names[..4], ["terms", "hull", "multilinear", "oc"]);
+    let manual = include_str!("../../docs/parameters.md");
+    let switches = manual.lines().skip_while(|line| !line.starts_with("| `hull`"));
+    let switches = switches.map_while(|line| line.strip_prefix("| `")?.split('`').next());
+    assert_eq!(names[1..], switches.collect::<Vec<_>>());
     let oc: Vec<f64> = table[3].split_whitespace().filter_map(|word| word.parse().ok()).collect();
     assert!(
         matches!(oc[..], [calls, found, applied, _] if calls >= found && found >= applied && applied > 0.0),

@@ -11,7 +11,7 @@ use crate::{Result, Scip};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub struct Constraint(*mut SCIP_CONS);
+pub struct Constraint(pub(super) *mut SCIP_CONS);
 
 /// What a new constraint is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -98,7 +98,7 @@ impl Drop for OwnedExpr {
     }
 }
 
-fn pointers(exprs: &[OwnedExpr]) -> Vec<*mut SCIP_EXPR> {
+pub(super) fn pointers(exprs: &[OwnedExpr]) -> Vec<*mut SCIP_EXPR> {
     exprs.iter().map(|owned| owned.expr.0).collect()
 }
 
@@ -137,7 +137,10 @@ impl Scip {
         OwnedExpr { scip: self, expr }
     }
 
-    fn create(self, create: impl FnOnce(*mut *mut SCIP_EXPR) -> Result<()>) -> Result<OwnedExpr> {
+    pub(super) fn create(
+        self,
+        create: impl FnOnce(*mut *mut SCIP_EXPR) -> Result<()>,
+    ) -> Result<OwnedExpr> {
         let mut expr = null_mut();
         create(&mut expr)?;
         Ok(OwnedExpr { scip: self, expr: Expr(expr) })

@@ -4,36 +4,46 @@
 //! variables and expressions of the transformed problem until the end of the current run.
 
 mod branching;
+mod building;
 mod callback;
+mod checker;
 mod choice;
 mod constraint;
 mod cut;
 mod expression;
 mod heuristic;
+mod listener;
 mod lp;
 mod nlp;
 mod nonlinear_handler;
+mod original;
 mod presolver;
 mod probing;
 mod propagator;
 mod search;
 mod separator;
 mod table;
+mod takeover;
 mod variable;
 
 pub use branching::BranchingRule;
+pub use building::Unary;
 pub use callback::Effect;
+pub use checker::Checker;
 pub use constraint::{Constraint, Role};
 pub use cut::PreparedCut;
 pub use expression::{Expr, ExprKind, OwnedExpr};
 pub use heuristic::{Author, Heuristic, Moment};
+pub use listener::Event;
 pub use lp::{BasisStatus, Column, Lp, Row};
 pub use nlp::{LocalOptimum, LocalSolve};
 pub use nonlinear_handler::{Enforcement, NonlinearHandler, Priorities, Sides};
-pub use presolver::Presolver;
+pub use original::OriginalConstraint;
+pub use presolver::{Presolved, Presolver, Timing};
 pub use probing::Probing;
 pub use propagator::Propagator;
 pub use separator::Separator;
+pub use takeover::RootOutcome;
 pub use variable::{Bounds, Point, Var};
 
 /// # Safety

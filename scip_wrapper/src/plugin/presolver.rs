@@ -1,4 +1,4 @@
-//! Presolvers that add constraints.
+//! Presolvers.
 
 use std::ffi::{c_int, c_uint};
 use std::ptr::null_mut;
@@ -10,15 +10,37 @@ use crate::params::c_string;
 use crate::sys::{SCIP, SCIP_PRESOL, SCIP_RETCODE};
 use crate::{Result, Scip};
 
-const EXHAUSTIVE: c_uint = 0x10;
+const UNBOUNDED: c_uint = 6;
 const SUCCESS: c_uint = 17;
+
+/// When a presolver is called, with the numbers of `SCIP_PRESOLTIMING`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timing {
+    /// In every round, from the first.
+    Early = 0x04,
+    /// When the cheaper presolvers have stalled.
+    Late = 0x10,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Presolved {
+    #[default]
+    Nothing,
+    Added {
+        constraints: u32,
+    },
+    /// No solution is better than the best known one, if there is any.
+    Finished,
+    Unbounded,
+}
 
 pub trait Presolver: 'static {
     /// Presolving begins; in the first run, no expression has been simplified yet.
-    fn begin(&self, scip: Scip) -> Result<()>;
+    fn begin(&self, _: Scip) -> Result<()> {
+        Ok(())
+    }
 
-    /// The cheaper presolvers have stalled. Returns the number of constraints added.
-    fn presolve(&self, scip: Scip) -> Result<u32>;
+    fn presolve(&self, scip: Scip) -> Result<Presolved>;
 }
 
 impl Scip {
@@ -27,7 +49,7 @@ impl Scip {
         self,
         name: &str,
         help: &str,
-        priority: i32,
+        (priority, timing): (i32, Timing),
         presolver: P,
     ) -> Result<()> {
         let (scip, mut new) = (self.as_ptr(), null_mut());
@@ -41,7 +63,7 @@ impl Scip {
                 help.as_ptr(),
                 priority,
                 -1,
-                EXHAUSTIVE,
+                timing as c_uint,
                 Some(execute::<P>),
                 into_data(presolver),
             ))?;
@@ -61,9 +83,15 @@ unsafe extern "C" fn execute<P: Presolver>(
     // SAFETY: the data is a `P`, and SCIP provides the places for the count and the result.
     unsafe {
         guard(scip, |scip| {
-            let added = (*get!(SCIPpresolGetData(presolver)).cast::<P>()).presolve(scip)?;
-            *added_constraints += added as c_int;
-            *result = if added > 0 { SUCCESS } else { Effect::DidNotFind.code() };
+            *result = match (*get!(SCIPpresolGetData(presolver)).cast::<P>()).presolve(scip)? {
+                Presolved::Nothing | Presolved::Added { constraints: 0 } => Effect::DidNotFind.code(),
+                Presolved::Added { constraints } => {
+                    *added_constraints += constraints as c_int;
+                    SUCCESS
+                }
+                Presolved::Finished => Effect::Cutoff.code(),
+                Presolved::Unbounded => UNBOUNDED,
+            };
             Ok(())
         })
     }

@@ -25,6 +25,10 @@ queries! {
     is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
     /// Whether presolving or the search is under way.
     is_solving -> bool = SCIPgetStage, |stage| matches!(stage, 4..=6 | 8 | 9);
+    /// Whether the problem is transformed and presolving has not begun.
+    is_just_transformed -> bool = SCIPgetStage, |stage| stage == 3;
+    /// Whether a solve has ended, or has met a limit and not been resumed.
+    has_status -> bool = SCIPgetStatus, |status| status != 0;
     is_exact -> bool = SCIPisExact, |flag| flag != 0;
     is_probing -> bool = SCIPinProbing, |flag| flag != 0;
     is_repropagating -> bool = SCIPinRepropagation, |flag| flag != 0;
@@ -35,6 +39,11 @@ queries! {
     may_use_cutoff -> bool = SCIPallowWeakDualReds, |flag| flag != 0;
     depth -> i32 = SCIPgetDepth, i32::from;
     node_count -> u64 = SCIPgetNTotalNodes, |count| count as u64;
+    /// The nodes since the latest restart.
+    node_count_of_run -> u64 = SCIPgetNNodes, |count| count as u64;
+    open_nodes -> u64 = SCIPgetNNodesLeft, |count| count as u64;
+    seconds -> f64 = SCIPgetSolvingTime, f64::from;
+    memory_bytes -> u64 = SCIPgetMemUsed, |count| count as u64;
     lp_count -> u64 = SCIPgetNLPs, |count| count as u64;
     lp_iterations -> u64 = SCIPgetNLPIterations, |count| count as u64;
     feasibility_tolerance -> f64 = SCIPfeastol, f64::from;

@@ -26,6 +26,16 @@ callback_types! {
     Hook<P>(*mut P);
     Exec<P>(*mut P, c_uint, Answer);
     HeurExec(*mut SCIP_HEUR, c_uint, Flag, Answer);
+    ConsEnfoLp(Conshdlr, *mut Cons, c_int, c_int, Flag, Answer);
+    ConsEnfoPs(Conshdlr, *mut Cons, c_int, c_int, Flag, Flag, Answer);
+    ConsEnfoRelax(Sol, Conshdlr, *mut Cons, c_int, c_int, Flag, Answer);
+    ConsCheck(Conshdlr, *mut Cons, c_int, Sol, Flag, Flag, Flag, Flag, Answer);
+    ConsLock(Conshdlr, Cons, c_uint, c_int, c_int);
+    ConshdlrCopy(Conshdlr, Answer);
+    ConsCopy(
+        *mut Cons, *const std::ffi::c_char, *mut SCIP, Conshdlr, Cons, *mut SCIP_HASHMAP,
+        *mut SCIP_HASHMAP, Flag, Flag, Flag, Flag, Flag, Flag, Flag, Flag, Flag, Flag, Flag, Answer
+    );
     NlhdlrCopy(Conshdlr, Conshdlr, Handler);
     NlhdlrFree(Handler, *mut *mut SCIP_NLHDLRDATA);
     NlhdlrFreeExprData(Handler, Expr, *mut ExprData);

@@ -2,6 +2,21 @@
 
 pub mod cleared_constraints;
 pub mod factored_form;
+pub mod handover;
+mod hold;
+mod host;
+pub mod log_space;
 mod reformulation;
 mod rewriting;
 pub mod scaled_variables;
+pub mod starts;
+mod written;
+
+pub use written::Written;
+
+use super::part::Part;
+
+/// Above every presolver and propagator of SCIP's, in the order of the list of techniques.
+fn priority(part: &Part) -> i32 {
+    10_000_000 - part.index as i32
+}

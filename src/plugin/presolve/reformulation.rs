@@ -2,14 +2,12 @@
 
 use std::cell::Cell;
 
-use scip_wrapper::plugin::Presolver;
+use scip_wrapper::plugin::{Presolved, Presolver, Timing};
 use scip_wrapper::{Result, Scip};
 
 use crate::plugin::part::Part;
 use crate::plugin::state::Plugin;
 use crate::plugin::statistics::Account;
-
-const PRIORITY: i32 = 10_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Step {
@@ -21,9 +19,9 @@ pub enum Step {
 
 pub fn include(part: Part, step: Step) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
-    let priority = PRIORITY - part.index as i32;
+    let schedule = (super::priority(&part), Timing::Late);
     let presolver = Reformulation { part, step, latest_solve: Cell::default() };
-    scip.include_presolver(&name, help, priority, presolver)
+    scip.include_presolver(&name, help, schedule, presolver)
 }
 
 struct Reformulation {
@@ -47,11 +45,13 @@ impl Reformulation {
 }
 
 impl Presolver for Reformulation {
-    fn begin(&self, _: Scip) -> Result<()> {
+    fn begin(&self, scip: Scip) -> Result<()> {
+        self.part.plugin.overrides.resume(scip)?;
         if let Step::Early(step) = self.step { self.run(step) } else { Ok(()) }
     }
 
-    fn presolve(&self, _: Scip) -> Result<u32> {
-        if let Step::Late(step) = self.step { self.run(step) } else { Ok(0) }
+    fn presolve(&self, _: Scip) -> Result<Presolved> {
+        let Step::Late(step) = self.step else { return Ok(Presolved::Nothing) };
+        self.run(step).map(|constraints| Presolved::Added { constraints })
     }
 }

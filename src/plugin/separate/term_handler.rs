@@ -92,10 +92,10 @@ impl NonlinearHandler for TermHandler {
 
     fn copy_into(&self, target: Scip) -> Result<()> {
         let plugin = &self.0;
-        let origin = match plugin.scip.is_solving() {
+        let origin = match plugin.scip.is_solving() && !plugin.scip.has_status() {
             false => Origin::Copy,
             true => Origin::SubSolve {
-                inherits_branching: plugin.overrides.has_changed(EXTERNAL_BRANCHING),
+                inherits_branching: plugin.overrides.is_in_force(EXTERNAL_BRANCHING),
                 nodes: plugin.sub_solve_nodes(),
             },
         };
@@ -107,8 +107,8 @@ impl NonlinearHandler for TermHandler {
         self.0.begin_solve()
     }
 
-    fn end_solve(&self, scip: Scip) -> Result<()> {
-        self.0.overrides.restore(scip)
+    fn end_solve(&self, _: Scip) -> Result<()> {
+        self.0.end_solve()
     }
 
     fn detect(&self, scip: Scip, expr: Expr) -> Result<Option<Detected>> {

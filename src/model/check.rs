@@ -1,0 +1,132 @@
+//! Checks a point on the model as written.
+//!
+//! A row's excess counts relative to its largest term at the point. Where all terms are below one
+//! it counts as it is, unless the row is tiny by nature: then it counts relative to that size.
+
+use super::{Model, Node, Row, Units};
+use crate::signomial::Interval;
+
+/// A row or a variable is tiny if this many times its natural size is below one.
+const HEADROOM: f64 = 16.0;
+
+/// What a point misses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Bounds {
+        variable: usize,
+    },
+    Integrality {
+        variable: usize,
+    },
+    Sides {
+        row: usize,
+    },
+    /// A function in the row is undefined at the point.
+    Domain {
+        row: usize,
+    },
+}
+
+/// The worst that a point does.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Violation {
+    /// Infinite outside a domain.
+    pub amount: f64,
+    /// `None` if the amount is zero.
+    pub flaw: Option<Flaw>,
+}
+
+impl Violation {
+    /// Presolving and rounding add to a solver's own tolerance, so ten times that passes.
+    pub fn is_within(self, feasibility_tolerance: f64) -> bool {
+        self.amount <= 10.0 * feasibility_tolerance
+    }
+
+    fn note(&mut self, amount: f64, flaw: Flaw) {
+        let amount = if amount.is_nan() { f64::INFINITY } else { amount };
+        if amount > self.amount {
+            *self = Self { amount, flaw: Some(flaw) };
+        }
+    }
+}
+
+/// The size against which an excess counts at least.
+pub(super) fn floor(natural_size: f64) -> f64 {
+    (HEADROOM * natural_size).min(1.0)
+}
+
+fn excess(value: f64, allowed: Interval) -> f64 {
+    (value - allowed.clamp(value)).abs()
+}
+
+impl Model {
+    pub fn violation(&self, point: &[f64], units: &Units) -> Violation {
+        let mut worst = Violation::default();
+        for (variable, (&x, declared)) in point.iter().zip(&self.variables).enumerate() {
+            let size = x.abs().max(floor(units.nodes[variable]));
+            worst.note(excess(x, declared.bounds) / size, Flaw::Bounds { variable });
+            if declared.is_integer {
+                worst.note((x - x.round()).abs(), Flaw::Integrality { variable });
+            }
+        }
+        let values = self.evaluate_leniently(point, units);
+        for (row, (declared, &natural)) in self.rows.iter().zip(&units.rows).enumerate() {
+            let value = values[declared.body];
+            if value.is_nan() {
+                worst.note(f64::INFINITY, Flaw::Domain { row });
+            } else if !declared.sides.contains(value) {
+                let size = self.largest_term(declared, &values).max(floor(natural));
+                worst.note(excess(value, declared.sides) / size, Flaw::Sides { row });
+            }
+        }
+        worst
+    }
+
+    /// As [`Self::evaluate`], but a root's base counts as zero if it is below by rounding alone,
+    /// and an integer counts as zero if it rounds to that, where it is then outside a domain.
+    pub(super) fn evaluate_leniently(&self, point: &[f64], units: &Units) -> Vec<f64> {
+        let mut values: Vec<f64> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let mut value = node.value(point, &values);
+            if let Some(base) = node.children().next().filter(|_| !node.is_linear()) {
+                let is_rounding = value.is_nan()
+                    && (-1e-6 * floor(units.nodes[base]).max(units.nodes[base])..0.0)
+                        .contains(&values[base]);
+                let is_whole_zero = matches!(self.nodes[base], Node::Variable(j)
+                    if self.variables[j].is_integer && point[j].round() == 0.0);
+                if is_rounding || is_whole_zero {
+                    let kept = std::mem::replace(&mut values[base], 0.0);
+                    let at_zero = node.value(point, &values);
+                    value = if is_rounding || at_zero.is_nan() { at_zero } else { value };
+                    values[base] = kept;
+                }
+            }
+            values.push(value);
+        }
+        values
+    }
+
+    pub(super) fn largest_term(&self, row: &Row, values: &[f64]) -> f64 {
+        let mut largest = 0.0_f64;
+        let constant = self.for_each_summand(row.body, |weight, node| {
+            largest = largest.max((weight * values[node]).abs());
+        });
+        largest.max(constant.abs()).max(row.sides.clamp(values[row.body]).abs())
+    }
+
+    /// Words a flaw as what the point does, such as "violates the constraint c1".
+    pub fn describe(&self, flaw: Flaw) -> String {
+        match flaw {
+            Flaw::Bounds { variable } => {
+                format!("is outside the bounds of {}", self.variables[variable].name)
+            }
+            Flaw::Integrality { variable } => {
+                format!("is fractional in {}", self.variables[variable].name)
+            }
+            Flaw::Sides { row } => format!("violates the constraint {}", self.rows[row].name),
+            Flaw::Domain { row } => {
+                format!("is outside the domain of a function in {}", self.rows[row].name)
+            }
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The natural size of each variable, node and row, whatever units the model is written in.
+//!
+//! In logarithms, a product's size is the sum of its factors' sizes. The variables' sizes are a
+//! least-squares fit of these wishes: the terms of a sum are alike, a variable is near its bounds,
+//! an integer is near one, and so is the argument of an exponential. Every wish moves with a change
+//! of unit, so the sizes do too.
+
+use rustc_hash::FxHashMap;
+
+use super::fit::Fit;
+use super::{Function, Model, Node, Row};
+use crate::signomial::Interval;
+
+/// The weights of wishes, where a term of a sum has one.
+const WEIGHT_OF_CONSTANT: f64 = 2.0;
+const WEIGHT_OF_NARROW_BOUNDS: f64 = 30.0;
+const WEIGHT_OF_BOUND: f64 = 0.2;
+const WEIGHT_OF_INTEGER: f64 = 30.0;
+
+/// Bounds tell a size if they are at most this many binary digits apart.
+const NARROW: f64 = 10.0;
+
+/// A product of more unknown sizes gets an unknown of its own, which keeps the fit sparse.
+const MAX_TERMS: usize = 32;
+
+/// Positive sizes.
+#[derive(Clone, Debug)]
+pub struct Units {
+    /// By node, and so first by variable.
+    pub nodes: Vec<f64>,
+    pub rows: Vec<f64>,
+    pub objective: f64,
+}
+
+impl Units {
+    pub fn of(model: &Model) -> Self {
+        let logs = Wishes::of(model).solve();
+        let sizes = model.variables.iter().zip(logs).map(|(variable, log)| {
+            let (least, most) = (variable.bounds.clamp(0.0).abs(), variable.bounds.magnitude());
+            let least = if variable.is_integer { least.max(1.0) } else { least };
+            log.clamp(-300.0, 300.0).exp2().min(most).max(least)
+        });
+        Self::from_variables(model, &sizes.collect::<Vec<_>>())
+    }
+
+    /// The sizes that follow from those of the variables.
+    pub fn from_variables(model: &Model, variables: &[f64]) -> Self {
+        // Zero stands for a node that is zero, and so adds nothing to a sum.
+        let mut nodes: Vec<f64> = Vec::with_capacity(model.nodes.len());
+        for node in &model.nodes {
+            nodes.push(match *node {
+                Node::Sum { constant, ref terms } => {
+                    let terms = terms.iter().map(|&(weight, child)| weight.abs() * nodes[child]);
+                    terms.fold(constant.abs(), f64::max)
+                }
+                Node::Call(Function::Exp | Function::Log | Function::Sin | Function::Cos, _)
+                | Node::VariablePower { .. } => 1.0,
+                Node::Call(Function::Entropy, argument) => nodes[argument],
+                _ => node.value(variables, &nodes).abs(),
+            });
+        }
+        let rows = model.rows.iter().map(|row| positive(row_size(model, row, &nodes))).collect();
+        let costs = model.variables.iter().zip(variables).map(|(v, size)| v.cost.abs() * size);
+        let objective = positive(costs.fold(0.0, f64::max));
+        Self { nodes: nodes.into_iter().map(positive).collect(), rows, objective }
+    }
+}
+
+fn positive(size: f64) -> f64 {
+    if size.is_normal() { size } else { 1.0 }
+}
+
+/// The largest term; or the side, if that is smaller without being mere rounding noise.
+fn row_size(model: &Model, row: &Row, sizes: &[f64]) -> f64 {
+    let mut largest = 0.0_f64;
+    let constant = model.for_each_summand(row.body, |weight, node| {
+        largest = largest.max(weight.abs() * sizes[node])
+    });
+    let sides = [row.sides.lower, row.sides.upper].map(|side| (side - constant).abs());
+    let side = sides.into_iter().filter(|side| side.is_finite()).fold(0.0, f64::max);
+    if side > 1e-12 * largest && side < largest { side } else { largest }
+}
+
+/// A logarithm of a size, as a constant plus multiples of unknowns.
+#[derive(Clone, Default)]
+struct Form {
+    constant: f64,
+    terms: smallvec::SmallVec<[(usize, f64); 4]>,
+}
+
+struct Wishes<'a> {
+    model: &'a Model,
+    fit: Fit,
+    /// The variables come first.
+    unknowns: usize,
+    /// The unknowns of the nodes that are not products of powers of others.
+    own: FxHashMap<usize, usize>,
+    /// Such nodes whose wishes are still to be made.
+    open: Vec<usize>,
+}
+
+impl<'a> Wishes<'a> {
+    fn of(model: &'a Model) -> Self {
+        let (unknowns, own) = (model.variables.len(), FxHashMap::default());
+        let mut wishes = Self { model, fit: Fit::default(), unknowns, own, open: Vec::new() };
+        for (j, variable) in model.variables.iter().enumerate() {
+            wishes.of_bounds(j, variable.bounds, variable.is_integer);
+        }
+        for row in &model.rows {
+            wishes.unknowns += 1;
+            wishes.of_sum(wishes.unknowns - 1, row.body, row.sides);
+        }
+        for node in &model.nodes {
+            if let Node::Call(Function::Exp | Function::Sin | Function::Cos, argument)
+            | Node::VariablePower { exponent: argument, .. } = *node
+            {
+                let form = wishes.form(argument);
+                wishes.fit.wish(form.terms, -form.constant, 1.0);
+            }
+        }
+        while let Some(node) = wishes.open.pop() {
+            wishes.of_sum(wishes.own[&node], node, Interval::point(0.0));
+        }
+        wishes
+    }
+
+    fn solve(self) -> Vec<f64> {
+        self.fit.solve(self.unknowns)
+    }
+
+    fn of_bounds(&mut self, j: usize, bounds: Interval, is_integer: bool) {
+        let (least, most) = (bounds.clamp(0.0).abs().log2(), bounds.magnitude().log2());
+        if most - least <= NARROW {
+            self.fit.wish([(j, 1.0)], 0.5 * (least + most), WEIGHT_OF_NARROW_BOUNDS);
+        } else if is_integer {
+            self.fit.wish([(j, 1.0)], 0.5 * most.clamp(0.0, NARROW), WEIGHT_OF_INTEGER);
+        } else {
+            // A tiny lower bound mostly stands for "positive".
+            self.fit.wish([(j, 1.0)], least, 0.1 * WEIGHT_OF_BOUND);
+            self.fit.wish([(j, 1.0)], most, WEIGHT_OF_BOUND);
+        }
+    }
+
+    /// Wishes each term of a sum, and its distance to each side, to have the size `unknown`.
+    fn of_sum(&mut self, unknown: usize, node: usize, sides: Interval) {
+        let model = self.model;
+        let constant = model.for_each_summand(node, |weight, term| {
+            let Form { constant, terms } = self.factors(term);
+            let terms = terms.into_iter().chain([(unknown, -1.0)]);
+            self.fit.wish(terms, -constant - weight.abs().log2(), 1.0);
+        });
+        for side in [sides.lower, sides.upper] {
+            let weight = WEIGHT_OF_CONSTANT / if sides.is_finite() { 2.0 } else { 1.0 };
+            self.fit.wish([(unknown, 1.0)], (side - constant).abs().log2(), weight);
+        }
+    }
+
+    fn form(&mut self, node: usize) -> Form {
+        self.expand(node, false)
+    }
+
+    /// The form of a node that must not stand for itself.
+    fn factors(&mut self, node: usize) -> Form {
+        self.expand(node, true)
+    }
+
+    fn expand(&mut self, root: usize, must_expand: bool) -> Form {
+        let (mut form, mut steps) = (Form::default(), 0);
+        let mut open = smallvec::SmallVec::<[(usize, f64); 8]>::from_slice(&[(root, 1.0)]);
+        while let Some((node, power)) = open.pop() {
+            steps += 1;
+            let is_short = steps < 4 * MAX_TERMS || (must_expand && node == root);
+            match self.model.nodes[node] {
+                Node::Variable(j) if self.model.variables[j].bounds.magnitude() == 0.0 => {
+                    form.constant = f64::NAN;
+                }
+                Node::Variable(j) => form.terms.push((j, power)),
+                Node::Constant(value) => form.constant += power * value.abs().log2(),
+                Node::Product { coefficient, ref factors } if is_short => {
+                    form.constant += power * coefficient.abs().log2();
+                    open.extend(factors.iter().map(|&factor| (factor, power)));
+                }
+                Node::Power { base, exponent }
+                | Node::Call(Function::SignedPower(exponent), base)
+                    if is_short =>
+                {
+                    open.push((base, power * exponent));
+                }
+                Node::Call(Function::Abs | Function::Entropy, argument) if is_short => {
+                    open.push((argument, power));
+                }
+                Node::Call(Function::Exp | Function::Log | Function::Sin | Function::Cos, _)
+                | Node::VariablePower { .. } => {}
+                _ => form.terms.push((self.unknown_of(node), power)),
+            }
+        }
+        form
+    }
+
+    fn unknown_of(&mut self, node: usize) -> usize {
+        *self.own.entry(node).or_insert_with(|| {
+            self.open.push(node);
+            self.unknowns += 1;
+            self.unknowns - 1
+        })
+    }
+}

@@ -1,0 +1,70 @@
+//! The final check: what the model as written says about a solve's result.
+
+use super::state::Plugin;
+use crate::model::{Model, Runaway};
+
+#[derive(Clone, Debug)]
+pub struct Review {
+    /// The best solution's worst violation; infinite outside a domain.
+    pub violation: Option<f64>,
+    /// Whether there is a best solution, and it is none on the model as written.
+    pub is_solution_refuted: bool,
+    /// Sentences on why the result can be called neither optimal nor infeasible.
+    pub doubts: Vec<String>,
+    /// Whether the dual bound is among what is in doubt.
+    pub is_bound_doubted: bool,
+    /// Whether a search of ours interrupted the solve, because it could not decide the model.
+    pub has_given_up: bool,
+    /// `logspace` or `scip`: which search gave the dual bound.
+    pub search: &'static str,
+}
+
+impl Review {
+    pub(super) fn of(plugin: &Plugin) -> Self {
+        let (scip, written) = (plugin.scip, plugin.written());
+        let (model, units) = (&written.model, &written.units);
+        let mut doubts: Vec<String> = plugin.handover.doubt.borrow().iter().cloned().collect();
+        let has_given_up = !doubts.is_empty();
+        let undecided = model.undecided_powers().first().map(|&row| undecided_power(model, row));
+        let is_bound_doubted = undecided.is_some();
+        doubts.extend(undecided);
+
+        let best = scip.has_begun_solving().then(|| written.best(scip)).flatten();
+        let violation = best.as_ref().map(|(point, _)| model.violation(point, units));
+        let refuted = violation.filter(|found| !found.is_within(scip.feasibility_tolerance()));
+        if let Some((flaw, amount)) = refuted.and_then(|found| Some((found.flaw?, found.amount))) {
+            let by = if amount.is_finite() { format!(" by {amount:.1e}") } else { String::new() };
+            doubts.push(format!(
+                "The best point {}{by}, on the model as written.",
+                model.describe(flaw)
+            ));
+        } else if let Some((point, _)) = best.filter(|_| !has_given_up) {
+            doubts.extend(model.runaway(&point, units).map(|found| runaway(model, found, &point)));
+        }
+        Self {
+            violation: violation.map(|found| found.amount),
+            is_solution_refuted: refuted.is_some(),
+            doubts,
+            is_bound_doubted,
+            has_given_up,
+            search: plugin.handover.search_of_bound(scip),
+        }
+    }
+}
+
+fn undecided_power(model: &Model, row: usize) -> String {
+    format!(
+        "The constraint {} has a variable exponent on a base that can be negative or a whole zero. \
+         SCIP sees only positive bases there, so the other points are undecided.",
+        model.rows[row].name
+    )
+}
+
+fn runaway(model: &Model, Runaway { variable, is_growing }: Runaway, point: &[f64]) -> String {
+    let (name, value) = (&model.variables[variable].name, point[variable]);
+    let course = if is_growing { "grows without bound" } else { "runs into a pole" };
+    format!(
+        "The variable {name} {course} (it stopped at {value:.1e}): the model is unbounded, or its \
+         optimum is not attained."
+    )
+}
