@@ -34,6 +34,9 @@ scip_functions! {
     fn SCIPgetSolVal(*mut SCIP, *mut SCIP_SOL, *mut SCIP_VAR) -> f64;
     fn SCIPgetSolOrigObj(*mut SCIP, *mut SCIP_SOL) -> f64;
     fn SCIPcheckSolOrig(*mut SCIP, *mut SCIP_SOL, *mut c_uint, c_uint, c_uint) -> SCIP_RETCODE;
+    fn SCIPcheckCons(*mut SCIP, *mut SCIP_CONS, *mut SCIP_SOL, c_uint, c_uint, c_uint, *mut c_uint) -> SCIP_RETCODE;
+    fn SCIPvarGetIndex(*mut SCIP_VAR) -> c_int;
+    fn SCIPprintDisplayLine(*mut SCIP, *mut FILE, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPgetOrigVars(*mut SCIP) -> *mut *mut SCIP_VAR;
     fn SCIPgetNOrigVars(*mut SCIP) -> c_int;
     fn SCIPvarGetName(*mut SCIP_VAR) -> *const c_char;

@@ -15,10 +15,10 @@ const USAGE: &str = "espcuts-run MODEL [OPTIONS]
        espcuts-run STUB -AMPL [NAME=VALUE]...";
 
 const EXIT_CODES: &str = "Exit codes:
-  0  the solve ended, at a limit too
+  0  the solve ended, at a limit or unverified too
   1  no SCIP, a solver error, or an output that cannot be written
   2  bad usage or input
-  3  --audit found an invalid cut";
+  3  a cut, a bound or the final result contradicts the point of --audit";
 
 /// Solves a model with SCIP and cutting planes for signomial terms.
 #[derive(Debug, Parser)]
@@ -81,7 +81,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     pub write_solution: Option<PathBuf>,
 
-    /// Check every cut against this feasible solution
+    /// Check every cut, every bound and the result against this feasible solution
     #[arg(long, value_name = "SOLUTION")]
     pub audit: Option<PathBuf>,
 

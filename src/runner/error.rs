@@ -13,7 +13,7 @@ pub(super) enum RunError {
     Failure(String),
     /// Bad usage or input.
     Input(String),
-    /// The audit found an invalid cut.
+    /// A cut, a bound or the final result contradicts the audit's point.
     Audit(String),
 }
 

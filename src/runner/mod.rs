@@ -2,15 +2,20 @@
 
 mod ampl;
 mod arguments;
+mod closing;
 mod configure;
 mod console;
 mod error;
+mod internal;
 mod memory;
 mod outputs;
 mod report;
 mod signals;
 mod solve;
+mod summary;
+mod verdict;
 mod version;
+mod words;
 
 use std::ffi::OsString;
 

@@ -59,7 +59,8 @@ impl<'a> Outputs<'a> {
     }
 
     /// Writes each result, even if another fails.
-    pub fn write(&self, report: &Report, best: Option<&Solution>) -> Result<(), RunError> {
+    pub fn write(&self, report: &Report) -> Result<(), RunError> {
+        let best = report.best.as_ref();
         RunError::first_of([
             self.solution.map_or(Ok(()), |path| self.deliver(path, &solution_file(best))),
             self.json.map_or(Ok(()), |path| self.deliver(path, report.json().as_bytes())),

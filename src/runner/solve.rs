@@ -13,6 +13,8 @@ use super::memory::SystemLimits;
 use super::outputs::Outputs;
 use super::report::Report;
 use super::signals::Signals;
+use super::verdict::{self, Verdict};
+use super::{internal, summary};
 use crate::{input, plugin};
 
 pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
@@ -25,7 +27,7 @@ pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
     drop(model);
     let report = job.solve(instance)?;
     let gap = if arguments.quiet && !arguments.statistics { "" } else { "\n" };
-    job.finish(&report, arguments.statistics, &format!("{gap}{}", report.summary()))
+    job.finish(&report, arguments.statistics, &format!("{gap}{}", summary::text(&report)))
 }
 
 /// Reads `copy`, and words errors as those of `path`, the file that the user named.
@@ -79,6 +81,7 @@ impl<'a> Job<'a> {
             plugin::start_audit(scip, solution)
                 .map_err(|error| RunError::Input(format!("{}: {error}", path.display())))?;
         }
+        let written = plugin::written(scip).ok_or_else(no_plugin)?;
         solver.print_version();
         let concurrently = arguments.threads > 1;
         let (memory, limit_met) = (SystemLimits::read(), OnceLock::new());
@@ -92,7 +95,8 @@ impl<'a> Job<'a> {
             true if concurrently => "this SCIP was built without threads; drop --threads".into(),
             _ => failure.to_string(),
         });
-        let (Some(mut outcome), Some(statistics)) = (solver.outcome(), plugin::statistics(scip))
+        let (Some(mut outcome), Some(statistics), Some(mut review)) =
+            (solver.outcome(), plugin::statistics(scip), plugin::review(scip))
         else {
             let cause = error.unwrap_or("no cause given".into());
             return Err(RunError::Failure(format!("SCIP could not start the solve: {cause}")));
@@ -106,10 +110,21 @@ impl<'a> Job<'a> {
                 outcome.set_status(Status::MemoryLimit, "memory limit reached");
             }
         }
+        if !written.model.is_complete {
+            verdict::check_other_constraints(solver, &mut review);
+        }
+        let verdict = Verdict::of(&review, outcome.status);
+        verdict.apply(&mut outcome);
+        let best = solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         Ok(Report {
             instance,
             setting: scip.param(SETTING_PARAMETER)?,
             outcome,
+            verdict,
+            variables: best.as_ref().map(|best| internal::users_values(&written.model, best)),
+            best,
+            warnings: review.doubts,
+            techniques: plugin::acted(scip),
             statistics,
             audit: plugin::audit_report(scip),
             threads: arguments.threads,
@@ -120,8 +135,7 @@ impl<'a> Job<'a> {
 
     /// Writes the results, then prints the statistics and `summary`.
     pub fn finish(&self, report: &Report, statistics: bool, summary: &str) -> Result<(), RunError> {
-        let best = self.solver.best_solution();
-        let written = self.outputs.write(report, best.as_ref());
+        let written = self.outputs.write(report);
         let mut listed = Ok(());
         if statistics && report.error.is_none() && !self.outputs.forbid_log() {
             self.solver.set_quiet(false);
@@ -129,11 +143,16 @@ impl<'a> Job<'a> {
         }
         let printed = self.outputs.print(summary);
         let solved = report.error.as_ref().map_or(Ok(()), |cause| {
-            let kept = if best.is_some() { "; the best solution so far is kept" } else { "" };
+            let kept =
+                if report.best.is_some() { "; the best solution so far is kept" } else { "" };
             Err(RunError::Failure(format!("SCIP aborted the solve: {cause}{kept}")))
         });
         RunError::first_of([audit_verdict(report), solved, written, listed, printed])
     }
+}
+
+fn no_plugin() -> RunError {
+    RunError::Failure("espcuts is not included in SCIP".into())
 }
 
 fn audit_verdict(report: &Report) -> Result<(), RunError> {

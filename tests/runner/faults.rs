@@ -199,6 +199,6 @@ fn ampl_gets_the_best_solution_after_numerical_trouble() {
     let run = folder.run("ill -AMPL --setting scip").expect_code(0);
     assert!(run.stderr.contains("the best solution so far is kept"), "{}", run.stderr);
     let answer = folder.read("ill.sol");
-    // Five variables, five values, and AMPL's code for a failure.
-    assert!(answer.contains("\n5\n5\n") && answer.ends_with("objno 0 500\n"), "{answer}");
+    // Five variables, five values, and AMPL's code for a failure with a solution.
+    assert!(answer.contains("\n5\n5\n") && answer.ends_with("objno 0 420\n"), "{answer}");
 }

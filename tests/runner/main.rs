@@ -8,6 +8,8 @@ mod ampl;
 mod discovery;
 #[cfg(target_os = "linux")]
 mod faults;
+mod models;
 mod plugin;
 mod solving;
 mod usage;
+mod verdict;

@@ -1,6 +1,6 @@
 //! What a solve has reached, whether it ended, met a limit or was aborted.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_int, c_uint};
 use std::slice;
 
 use super::Solver;
@@ -9,6 +9,7 @@ use crate::api::{call, get};
 use crate::sys::{SCIP_OBJSENSE, SCIP_STAGE, SCIP_STATUS};
 
 const MAXIMIZE: SCIP_OBJSENSE = -1;
+const FEASIBLE: c_uint = 4;
 const STAGE_TRANSFORMED: SCIP_STAGE = 3;
 const STAGE_PRESOLVING: SCIP_STAGE = 5;
 const STAGE_SOLVED: SCIP_STAGE = 10;
@@ -80,7 +81,7 @@ impl Outcome {
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub objective: f64,
-    /// Each variable of the model, by its name in the model's own bytes.
+    /// Each variable of the model, in the file's order, by its name in the file's own bytes.
     pub values: Vec<(Vec<u8>, f64)>,
 }
 
@@ -137,10 +138,8 @@ impl Solver {
             if best.is_null() {
                 return None;
             }
-            let variables = match usize::try_from(get!(SCIPgetNOrigVars(scip))) {
-                Ok(count @ 1..) => slice::from_raw_parts(get!(SCIPgetOrigVars(scip)), count),
-                _ => &[],
-            };
+            let mut variables = copy(get!(SCIPgetOrigVars(scip)), get!(SCIPgetNOrigVars(scip)));
+            variables.sort_by_key(|&variable| get!(SCIPvarGetIndex(variable)));
             let values = variables.iter().map(|&variable| {
                 let name = CStr::from_ptr(get!(SCIPvarGetName(variable)));
                 (name.to_bytes().to_owned(), get!(SCIPgetSolVal(scip, best, variable)))
@@ -150,19 +149,53 @@ impl Solver {
         }
     }
 
-    /// Whether the best solution breaks the original model by more than SCIP's tolerance.
-    pub fn best_solution_is_violated(&self) -> Result<bool> {
-        if !(STAGE_TRANSFORMED..=STAGE_SOLVED).contains(&self.stage()) {
-            return Ok(false);
+    /// The name of a constraint, neither linear nor nonlinear, that the best solution breaks.
+    ///
+    /// Presolving adds to SCIP's tolerance, so ten times that passes.
+    pub fn violated_special_constraint(&self) -> Result<Option<String>> {
+        const TOLERANCE: &str = "numerics/feastol";
+        let is_fit = (STAGE_TRANSFORMED..=STAGE_SOLVED).contains(&self.stage());
+        if !is_fit || self.aborted || self.scip.is_exact() {
+            return Ok(None);
         }
-        let mut feasible = 1;
-        // SAFETY: both calls are allowed in these stages.
+        let tolerance: f64 = self.scip.param(TOLERANCE)?;
+        let is_widened = self.scip.set_param(TOLERANCE, &(10.0 * tolerance).to_string()).is_ok();
+        let found = self.check_special_constraints();
+        if is_widened {
+            self.scip.set_param(TOLERANCE, &tolerance.to_string())?;
+        }
+        found
+    }
+
+    fn check_special_constraints(&self) -> Result<Option<String>> {
+        let scip = self.raw();
+        // SAFETY: the caller has checked the stage, the array has that length, and names last.
         unsafe {
-            let best = get!(SCIPgetBestSol(self.raw()));
-            if !best.is_null() {
-                call!(SCIPcheckSolOrig(self.raw(), best, &mut feasible, 1, 0))?;
+            let best = get!(SCIPgetBestSol(scip));
+            for cons in copy(get!(SCIPgetOrigConss(scip)), get!(SCIPgetNOrigConss(scip))) {
+                let kind = CStr::from_ptr(get!(SCIPconshdlrGetName(get!(SCIPconsGetHdlr(cons)))));
+                let binds =
+                    get!(SCIPconsIsChecked(cons)) != 0 && get!(SCIPconsIsModifiable(cons)) == 0;
+                let mut result = FEASIBLE;
+                if binds && !best.is_null() && kind != c"linear" && kind != c"nonlinear" {
+                    call!(SCIPcheckCons(scip, cons, best, 1, 1, 0, &mut result))?;
+                }
+                if result != FEASIBLE {
+                    let name = CStr::from_ptr(get!(SCIPconsGetName(cons)));
+                    return Ok(Some(name.to_string_lossy().into()));
+                }
             }
         }
-        Ok(feasible == 0)
+        Ok(None)
+    }
+}
+
+/// # Safety
+/// `array` has `count` items, if that is positive.
+unsafe fn copy<T: Copy>(array: *mut T, count: c_int) -> Vec<T> {
+    match usize::try_from(count) {
+        // SAFETY: the caller vouches for the length.
+        Ok(count @ 1..) => unsafe { slice::from_raw_parts(array, count) }.to_vec(),
+        _ => Vec::new(),
     }
 }

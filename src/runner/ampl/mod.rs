@@ -1,25 +1,24 @@
 //! The AMPL solver protocol, as SCIP's own program speaks it: `STUB.nl` in, `STUB.sol` out.
 
+mod answer;
+
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use scip_wrapper::Status;
 use tempfile::TempDir;
 
 use super::arguments::Arguments;
-use super::configure::{DEFAULT_GAP, Parameter, Parameters, SETTING_PARAMETER};
-use super::error::{RunError, cannot_write, note};
+use super::configure::{Parameter, Parameters, SETTING_PARAMETER};
+use super::error::{RunError, cannot_write};
 use super::outputs::{self, Outputs};
 use super::report::Report;
 use super::solve::{self, Job};
+use super::{closing, summary};
 use crate::input::{self, PreparedModel};
 
 /// Pyomo writes its options to this file in the working folder.
 const SETTINGS_FILE: &str = "scip.set";
 const OPTION_VARIABLES: [&str; 2] = ["scip_options", "espcuts_options"];
-const OPTIMAL: &str = "optimal solution found";
-/// SCIP's stand-in for an infinite bound.
-const INFINITY: f64 = 1e20;
 
 pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     let (path, answer) = (with_suffix(stub, ".nl"), with_suffix(stub, ".sol"));
@@ -44,9 +43,6 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     }
     solve::read_model(&mut job.solver, &path, &scratch.path().join("model.nl"), Some("nl"))?;
     let report = job.solve(model.name().into())?;
-    if report.error.is_none() && job.solver.best_solution_is_violated().unwrap_or(false) {
-        note(format_args!("warning: best solution is not feasible in original problem"));
-    }
     let answered = solution_file(&job, &scratch, &report)
         .map_err(|cause| cannot_write(answer.display(), cause))
         .and_then(|text| outputs::save(&answer, text.as_bytes()));
@@ -128,62 +124,16 @@ fn stage(model: &PreparedModel) -> io::Result<TempDir> {
     Ok(scratch)
 }
 
-/// The status in SCIP's words, which Pyomo looks for. Within the default gap it is optimal.
-fn status_text(report: &Report) -> &str {
-    match report.outcome.status {
-        Status::GapLimit if report.outcome.gap <= DEFAULT_GAP => OPTIMAL,
-        _ => &report.outcome.status_text,
-    }
-}
-
-/// SCIP's `.sol` file, whose first line is the status and whose last is AMPL's code for it.
 fn solution_file(job: &Job, scratch: &TempDir, report: &Report) -> Result<String, String> {
     job.solver.write_ampl_solution().map_err(|failure| failure.to_string())?;
     let text = fs::read_to_string(scratch.path().join("model.sol")).map_err(|e| e.to_string())?;
-    let parts = text.split_once('\n').and_then(|(_, rest)| rest.rsplit_once("objno 0 "));
-    let whole = parts.filter(|(_, code)| code.ends_with('\n'));
-    let (body, code) = whole.ok_or("the temporary folder is full; set TMPDIR")?;
-    let status = status_text(report);
-    // The runner knows these better than SCIP does.
-    let code = match (report.outcome.status, report.outcome.solutions > 0) {
-        _ if status == OPTIMAL => "0\n",
-        (Status::Interrupted, true) => "401\n",
-        (Status::Interrupted, false) => "471\n",
-        (Status::MemoryLimit, true) => "410\n",
-        (Status::MemoryLimit, false) => "480\n",
-        _ => code,
-    };
-    Ok(format!("{status}\n{body}objno 0 {code}"))
+    answer::amend(&text, report).ok_or("the temporary folder is full; set TMPDIR".into())
 }
 
-/// The plugin's rows, then the six lines that end SCIP's log, which Pyomo parses.
+/// The plugin's rows, then the lines that Pyomo expects at the very end.
 fn closing_lines(report: &Report) -> String {
-    let outcome = &report.outcome;
-    let stage = match report.status() {
-        "optimal" | "infeasible" | "unbounded" | "infeasible_or_unbounded" => "problem is solved",
-        _ => "solving was interrupted",
-    };
-    let gap = match outcome.gap.is_finite() {
-        true => format!("{:.2} %", 100.0 * outcome.gap),
-        false => "infinite".into(),
-    };
-    format!(
-        "\nsetting       {}\n{}\n\
-         SCIP Status        : {stage} [{}]\n\
-         Solving Time (sec) : {:.2}\n\
-         Solving Nodes      : {}\n\
-         Primal Bound       : {:+.14e} ({} solutions)\n\
-         Dual Bound         : {:+.14e}\n\
-         Gap                : {gap}\n",
-        report.setting,
-        report.plugin_summary(),
-        status_text(report),
-        outcome.seconds,
-        outcome.nodes,
-        outcome.primal_bound.clamp(-INFINITY, INFINITY),
-        outcome.solutions,
-        outcome.dual_bound.clamp(-INFINITY, INFINITY),
-    )
+    let (rows, warnings) = (summary::plugin_rows(report), summary::warnings(report));
+    format!("\nsetting       {}\n{rows}{warnings}\n{}", report.setting, closing::lines(report))
 }
 
 #[cfg(test)]
