@@ -8,9 +8,11 @@ mod input {
     mod format;
     mod limits;
     mod lines;
+    mod native;
     mod nl;
     mod osil;
     pub mod properties;
+    mod rewrite;
     mod settings;
     mod solution;
     mod source;

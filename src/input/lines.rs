@@ -23,6 +23,9 @@ pub struct Lines<R> {
     /// A line that starts before this place in `buffer` also ends in it.
     complete: usize,
     number: u64,
+    longest: usize,
+    /// A CR without an LF has passed.
+    pub lone_cr: bool,
     /// An empty line, a lone CR or a last line without a newline has passed.
     pub irregular: bool,
     /// A CRLF has passed.
@@ -41,10 +44,17 @@ impl<R: Read> Lines<R> {
             next: 0,
             complete: 0,
             number: 0,
+            longest: LINE_BYTES,
+            lone_cr: false,
             irregular: false,
             crlf: false,
             unterminated: false,
         }
+    }
+
+    /// For formats whose writers put a whole constraint on one line.
+    pub fn of_any_length(reader: R) -> Self {
+        Self { longest: usize::MAX, ..Self::new(reader) }
     }
 
     #[inline]
@@ -85,7 +95,7 @@ impl<R: Read> Lines<R> {
 
             let rest = &self.buffer[self.next..];
             let length = find_break(rest).unwrap_or(rest.len());
-            if length > LINE_BYTES {
+            if length > self.longest {
                 let cause = format!("the line is longer than {LINE_BYTES} bytes, the limit");
                 return Err(Flaw::at_line(self.number + 1, cause));
             }
@@ -109,7 +119,8 @@ impl<R: Read> Lines<R> {
                     2
                 }
                 [byte, ..] => {
-                    self.irregular |= byte == b'\r';
+                    self.lone_cr |= byte == b'\r';
+                    self.irregular |= self.lone_cr;
                     1
                 }
             };
@@ -185,7 +196,8 @@ impl<R: Read> Lines<R> {
         self.buffer.drain(..self.next);
         self.discarded += self.next as u64;
         (self.next, self.line) = (0, 0..0);
-        let count = self.reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.buffer)?;
+        let wanted = CHUNK_BYTES.max(self.buffer.len() as u64);
+        let count = self.reader.by_ref().take(wanted).read_to_end(&mut self.buffer)?;
         self.complete = self.buffer.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
         Ok(count > 0)
     }

@@ -1,9 +1,8 @@
 //! The `.col` and `.row` files that name the variables and constraints of an `.nl` model.
 
 use super::error::Flaw;
-use super::lines::{Lines, tidy};
+use super::lines::{Lines, tidy, visit_lines};
 use super::source::Source;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub const EXTENSIONS: [&str; 2] = ["col", "row"];
@@ -12,9 +11,8 @@ pub const EXTENSIONS: [&str; 2] = ["col", "row"];
 pub struct NamesFile {
     pub path: PathBuf,
     pub extension: &'static str,
-    /// SCIP fails on an empty one.
-    pub empty: bool,
     /// SCIP would keep a mark or a CR in the names, and drop a last one without a newline.
+    /// It fails on an empty file.
     pub clean: bool,
 }
 
@@ -40,17 +38,15 @@ impl NamesFile {
             empty &= !bare && tidy(line).is_empty();
         }
         clean &= !empty && !lines.irregular && !lines.crlf;
-        Ok(Self { path: path.to_owned(), extension, empty, clean })
+        Ok(Self { path: path.to_owned(), extension, clean })
     }
 
-    pub fn write_clean(&self, output: &mut dyn Write) -> Result<(), Flaw> {
-        let mut lines = Lines::new(Source::open(&self.path, false)?.stream);
-        while lines.advance()? {
-            let name = tidy(lines.line());
-            if !name.is_empty() {
-                writeln!(output, "{name}")?;
-            }
-        }
-        Ok(())
+    pub fn read(&self) -> Result<Vec<String>, Flaw> {
+        let mut names = Vec::new();
+        visit_lines(&self.path, |name, _| {
+            names.push(name.to_owned());
+            Ok(())
+        })?;
+        Ok(names)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lines::Lines;
 use super::source::Source;
-use super::{format, nl, osil, settings, solution};
+use super::{format, native, nl, osil, settings, solution};
 use std::io::Read;
 
 /// No parser panics, an error is one line, and the clean copy of a sound model is sound and clean.
@@ -20,18 +20,34 @@ pub fn assert_for(bytes: &[u8]) -> bool {
         Ok(layout) => {
             nl::write_clean(&decoded[..], layout.binary_body, &mut copy).unwrap();
             assert!(nl::check(&mut &copy[..]).unwrap().clean);
+            copy.clear();
+            nl::write_rewritten(&decoded[..], &mut copy).unwrap();
+            let layout = nl::check(&mut &copy[..]).unwrap();
+            assert!(layout.clean && !layout.needs_rewriting);
             sound = true;
         }
         Err(flaw) => flaws.push(flaw),
     }
     match osil::check(&mut &decoded[..]) {
         Ok(osil::Verdict::NotUtf8) => assert!(str::from_utf8(&decoded).is_err()),
-        Ok(_) => {
-            osil::write_clean(&decoded[..], &mut copy).unwrap();
+        Ok(verdict) => {
+            match verdict {
+                osil::Verdict::NeedsRewriting => {
+                    osil::write_rewritten(&decoded[..], &decoded[..], &mut copy).unwrap();
+                }
+                _ => osil::write_clean(&decoded[..], &mut copy).unwrap(),
+            }
             assert_eq!(osil::check(&mut &copy[..]), Ok(osil::Verdict::Clean));
             sound = true;
         }
         Err(flaw) => flaws.push(osil::locate(flaw, &decoded[..])),
+    }
+    for extension in ["cip", "lp", "mps", "opb", "cnf", "fzn"] {
+        copy.clear();
+        match native::write_clean(extension, &decoded[..], &mut copy) {
+            Ok(_) => assert!(str::from_utf8(&copy).is_ok() && !copy.contains(&b'\r')),
+            Err(flaw) => flaws.push(flaw),
+        }
     }
     let mut lines = Lines::new(&decoded[..]);
     while lines.advance() == Ok(true) && lines.number() < 4 {
@@ -58,7 +74,7 @@ mod forms;
 #[cfg(test)]
 mod tests {
     use super::assert_for;
-    use super::forms::{NL, OSIL, as_saved, binary_nl, gzip};
+    use super::forms::{NATIVE, NL, OSIL, as_saved, binary_nl, gzip};
     use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
@@ -123,6 +139,11 @@ mod tests {
         ];
         let mut seeds = vec![binary_nl(false), binary_nl(true), gzip(OSIL)];
         seeds.extend([NL, OSIL].into_iter().flat_map(as_saved).map(|(_, bytes)| bytes));
+        let product = "<times><variable idx=\"0\"/><variable idx=\"1\"/></times>";
+        let extremum = format!("<min><tanh>{product}</tanh><max>{product}<PI/></max></min>");
+        let rewritten = [NL.replace("o2\n", "o11\n2\no37\n"), OSIL.replace(product, &extremum)];
+        seeds.extend(rewritten.iter().cycle().take(8).map(|text| text.as_bytes().to_vec()));
+        seeds.extend(NATIVE.iter().cycle().take(20).map(|(_, text, _)| text.as_bytes().to_vec()));
         seeds.extend(["a/b = \"x\" fix # y\n".into(), "x 1/2 (obj:0)\n".into()]);
         let mut random = ChaCha8Rng::seed_from_u64(6);
         let mut sound = 0;

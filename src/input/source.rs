@@ -26,6 +26,13 @@ impl<'a> Source<'a> {
         Self::new(Box::new(open_file(path)?), legacy, limits::FILE_BYTES)
     }
 
+    /// The limit is raised to the file's own size, so that it only bounds unpacking.
+    pub fn open_any_size(path: &Path) -> Result<Self, Flaw> {
+        let file = open_file(path)?;
+        let limit = limits::FILE_BYTES.max(file.metadata()?.len());
+        Self::new(Box::new(file), false, limit)
+    }
+
     pub fn new(stream: Stream<'a>, legacy: bool, limit: u64) -> Result<Self, Flaw> {
         let (mut head, mut stream) = peek(bounded(stream, limit))?;
         let mut gzip_layers = 0;

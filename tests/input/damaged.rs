@@ -25,7 +25,7 @@ fn damage_to_an_nl_is_placed_and_named() {
         ("J0 2\n0 0\n1 0\n", "", 45, "2 of the header's 5 Jacobian entries"),
         ("C1\n", "C0\n", 19, "C0 comes twice"),
         ("C1\nn0", "C1\nv0", 19, "constraint 1 has an expression"),
-        ("o5\nv0\nn2", "o37\nv0", 22, "'tanh'"),
+        ("o5\nv0\nn2", "o49\nv0", 22, "'atan'"),
         ("o5\nv0\nn2", "o999\nv0", 22, "o999 is not an operator"),
         ("o5\nv0", "o5\nv2", 23, "only the first 2"),
         ("o5\nv0", "o5\nv4", 23, "no variable 4"),
@@ -37,7 +37,7 @@ fn damage_to_an_nl_is_placed_and_named() {
         ("1 -1\n", "\0\0\0\0\0", 43, "zero bytes"),
         ("S0 1 priority", "F0 1 -1 gsl_erf\nS0 1 priority", 11, "'gsl_erf'"),
         ("priority", "sos", 11, "mistake the suffix 'sos'"),
-        ("S0 1 priority\n2 5", "S0 2 sosno\n0 -1\n1 -1\nS4 2 ref\n0 1.7\n1 1.2", 13, "SOS2"),
+        ("S0 1 priority\n2 5", "S0 2 sosno\n0 -1\n1 -1", 13, "SOS2"),
         (" 3 2 1 0 0", " 3 2 2 0 0", 2, "2 objectives"),
         (" 2 1 1\t", " 4 1 1\t", 5, "4 nonlinear variables"),
     ] {
@@ -57,7 +57,8 @@ fn a_comparison_that_scip_would_make_binary_is_refused() {
 #[test]
 fn damage_to_an_osil_is_placed_and_named() {
     for (old, new, place, cause) in [
-        ("times", "tanh", "line 26, column 13", "'tanh'"),
+        ("times", "erf", "line 26, column 13", "'erf'"),
+        ("<variable idx=\"1\"/>", "<max/>", "line 26, column 39", "no operands"),
         ("<variable idx=\"1\"/>", "", "line 26, column 39", "1 operands, but needs 2"),
         ("<variable idx=\"1\"", "<variable idx=\"3\"", "line 26, column 39", "no variable 3"),
         ("<con ub=\"1.5\"/>\n", "", "line 15, column 1", "1 entries, but needs 2"),

@@ -9,6 +9,17 @@ pub const OSIL: &str = include_str!("model.osil");
 /// The row gives y >= x + n - 1.5, so x = 2, n = 1, y = 1.5 is best, and there xy >= 2 holds.
 pub const OPTIMUM: f64 = 10.0;
 
+/// The same program in SCIP's other formats, and small ones for those that cannot state it.
+pub const NATIVE: [(&str, &str, f64); 7] = [
+    ("m.cip", include_str!("model.cip"), OPTIMUM),
+    ("m.lp", include_str!("model.lp"), OPTIMUM),
+    ("m.pip", include_str!("model.pip"), OPTIMUM),
+    ("m.mps", include_str!("model.mps"), OPTIMUM),
+    ("m.opb", "* Two of three\nmin: 3 x1 +4 x2 +5 x3 ;\n1 x1 +1 x2 +1 x3 >= 2 ;\n", 7.0),
+    ("m.cnf", "c One of two\np cnf 2 2\n1 2 0\n-1 -2 0\n", 0.0),
+    ("m.fzn", "% At least 3\nvar 1..9: x;\nconstraint int_le(3, x);\nsolve minimize x;\n", 3.0),
+];
+
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
     packer.write_all(bytes.as_ref()).unwrap();
@@ -44,12 +55,16 @@ pub fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 
 /// `NL` in the binary format.
 pub fn binary_nl(big_endian: bool) -> Vec<u8> {
+    binary(NL, big_endian)
+}
+
+pub fn binary(nl: &str, big_endian: bool) -> Vec<u8> {
     let arithmetic = if big_endian { " 0 0 2 1" } else { " 0 0 1 1" };
-    let header: String = NL.split_inclusive('\n').take(10).collect();
+    let header: String = nl.split_inclusive('\n').take(10).collect();
     let mut file =
         format!("b{}", &header[1..]).replace(" 0 0 0 1\n", &format!("{arithmetic}\n")).into_bytes();
     let mut segment = ' ';
-    for line in NL.lines().skip(10) {
+    for line in nl.lines().skip(10) {
         let first = line.chars().next().unwrap();
         if first.is_ascii_alphabetic() && !"onv".contains(first) {
             segment = first;

@@ -2,6 +2,8 @@
 
 mod damaged;
 mod forms;
+mod native;
+mod operators;
 mod ordinary;
 
 use serde_json::Value;

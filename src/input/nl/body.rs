@@ -39,7 +39,7 @@ pub struct Body<'a, T> {
     header: &'a Header,
     tokens: &'a mut T,
     expressions: Expressions<'a>,
-    suffixes: Suffixes,
+    pub suffixes: Suffixes,
     constraints: Series,
     logical_constraints: Series,
     objectives: Series,
@@ -74,7 +74,8 @@ impl<'a, T: Tokens> Body<'a, T> {
         }
     }
 
-    pub fn check(mut self) -> Result<(), Flaw> {
+    /// Tells whether the model must be rewritten for SCIP.
+    pub fn check(&mut self) -> Result<bool, Flaw> {
         while let Some(letter) = self.tokens.letter_or_end()? {
             self.segment(letter)?;
         }
@@ -87,7 +88,7 @@ impl<'a, T: Tokens> Body<'a, T> {
                 return Err(Flaw::new(place, ONLY_BINARY));
             }
         }
-        self.suffixes.check_sets()
+        Ok(self.suffixes.check_sets()? || self.expressions.needs_rewriting)
     }
 
     fn segment(&mut self, letter: u8) -> Result<(), Flaw> {

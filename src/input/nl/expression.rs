@@ -37,6 +37,8 @@ pub struct Expressions<'a> {
     pub compared_variables: BTreeMap<u32, Place>,
     /// The last expression was the constant 0.
     pub was_zero: bool,
+    /// An operator that SCIP lacks has passed.
+    pub needs_rewriting: bool,
 }
 
 impl<'a> Expressions<'a> {
@@ -50,6 +52,7 @@ impl<'a> Expressions<'a> {
             distinct_variables: 0,
             compared_variables: BTreeMap::new(),
             was_zero: false,
+            needs_rewriting: false,
         }
     }
 
@@ -74,7 +77,7 @@ impl<'a> Expressions<'a> {
             let mut operands = None;
             let node = match tokens.letter()? {
                 b'o' => {
-                    operands = Some(read_operator(tokens, sort)?);
+                    operands = Some(read_operator(tokens, sort, &mut self.needs_rewriting)?);
                     LEAF
                 }
                 b'v' if sort != Sort::Logical => self.read_variable(tokens, sort)?,
@@ -152,7 +155,11 @@ fn read_constant(tokens: &mut impl Tokens, letter: u8, sort: Sort) -> Result<f64
 
 /// The number and sort of the operands.
 #[inline]
-fn read_operator(tokens: &mut impl Tokens, sort: Sort) -> Result<(u32, Sort), Flaw> {
+fn read_operator(
+    tokens: &mut impl Tokens,
+    sort: Sort,
+    needs_rewriting: &mut bool,
+) -> Result<(u32, Sort), Flaw> {
     use Sort::{Compared, Logical, Numeric};
     let code = tokens.count()?;
     let (result, operands) = match code {
@@ -160,7 +167,16 @@ fn read_operator(tokens: &mut impl Tokens, sort: Sort) -> Result<(u32, Sort), Fl
         0..=3 | 5 | 76 | 78 => (Numeric, (2, Numeric)),
         // abs, negation, sqrt, sin, log10, log, exp, cos, square
         15 | 16 | 39 | 41..=44 | 46 | 77 => (Numeric, (1, Numeric)),
-        54 => (Numeric, (read_sum_length(tokens)?, Numeric)),
+        54 => (Numeric, (read_length(tokens, "a sum (o54)", 3)?, Numeric)),
+        // tanh, tan, sinh, cosh
+        37 | 38 | 40 | 45 => {
+            *needs_rewriting = true;
+            (Numeric, (1, Numeric))
+        }
+        11 | 12 => {
+            *needs_rewriting = true;
+            (Numeric, (read_length(tokens, "a minimum or maximum", 1)?, Numeric))
+        }
         // or, and, if and only if
         20 | 21 | 73 => (Logical, (2, Logical)),
         // not
@@ -177,11 +193,13 @@ fn read_operator(tokens: &mut impl Tokens, sort: Sort) -> Result<(u32, Sort), Fl
     }
 }
 
-fn read_sum_length(tokens: &mut impl Tokens) -> Result<u32, Flaw> {
+fn read_length(tokens: &mut impl Tokens, list: &str, least: u32) -> Result<u32, Flaw> {
     tokens.end()?;
     tokens.begin()?;
     match tokens.count()? {
-        length @ 0..3 => Err(tokens.flaw(format!("a sum (o54) needs 3 terms, not {length}"))),
+        length if length < least => {
+            Err(tokens.flaw(format!("{list} needs {least} or more terms, not {length}")))
+        }
         length => Ok(length),
     }
 }
@@ -191,8 +209,6 @@ fn unsupported(code: u32) -> String {
     let name = match code {
         4 => "mod",
         6 => "less",
-        11 => "min",
-        12 => "max",
         13 => "floor",
         14 => "ceil",
         22 => "<",
@@ -200,10 +216,6 @@ fn unsupported(code: u32) -> String {
         28 => ">=",
         29 => ">",
         35 | 65 => "if-then-else",
-        37 => "tanh",
-        38 => "tan",
-        40 => "sinh",
-        45 => "cosh",
         47 => "atanh",
         48 => "atan2",
         49 => "atan",

@@ -1,10 +1,17 @@
 //! AMPL's `.nl` format, text and binary: whether SCIP will read the model that the file states.
 
+mod added;
 mod body;
 mod expression;
 mod header;
+mod records;
+mod rewritten;
+mod segments;
 mod suffixes;
 mod tokens;
+
+pub use added::Added;
+pub use rewritten::write as write_rewritten;
 
 use super::error::Flaw;
 use super::lines::Lines;
@@ -19,6 +26,8 @@ pub struct Layout {
     pub clean: bool,
     /// The length of the body, if that is binary.
     pub binary_body: Option<u64>,
+    /// It has operators or SOS2 weights that SCIP does not take.
+    pub needs_rewriting: bool,
 }
 
 pub fn check(stream: &mut dyn Read) -> Result<Layout, Flaw> {
@@ -26,15 +35,15 @@ pub fn check(stream: &mut dyn Read) -> Result<Layout, Flaw> {
     let header = Header::read(&mut text)?;
     match header.encoding {
         Encoding::Text => {
-            Body::new(&header, &mut text).check()?;
-            Ok(Layout { clean: text.is_clean(), binary_body: None })
+            let needs_rewriting = Body::new(&header, &mut text).check()?;
+            Ok(Layout { clean: text.is_clean(), binary_body: None, needs_rewriting })
         }
         Encoding::Binary { big_endian } => {
             let clean_header = text.is_clean();
             let mut binary = Binary::new(text.into_lines(), big_endian);
-            Body::new(&header, &mut binary).check()?;
+            let needs_rewriting = Body::new(&header, &mut binary).check()?;
             let clean = clean_header && !binary.padded;
-            Ok(Layout { clean, binary_body: Some(binary.length()) })
+            Ok(Layout { clean, binary_body: Some(binary.length()), needs_rewriting })
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::super::error::{Flaw, Place, quote};
 use super::header::Header;
 use super::tokens::Tokens;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 const VARIABLES: u32 = 0;
 const CONSTRAINTS: u32 = 1;
@@ -72,21 +72,38 @@ impl Suffixes {
         Ok(())
     }
 
-    /// SCIP cuts weights to integers, and so may lose the order that defines an SOS2 set.
-    pub fn check_sets(&self) -> Result<(), Flaw> {
-        let mut taken = HashMap::new();
-        for (variable, &(set, place)) in &self.sos2_members {
-            let weight = self.weights.get(variable).copied().unwrap_or(0.0);
-            let whole = weight as i32;
-            if whole == 0 || taken.insert((set, whole), weight).is_some_and(|other| other != weight)
-            {
+    /// Tells whether SCIP needs ranks for weights. It cuts them to integers, which may lose the
+    /// order that defines an SOS2 set, and takes 0 for a missing one.
+    pub fn check_sets(&self) -> Result<bool, Flaw> {
+        let (mut taken, mut with_zero, mut needs_ranks) = (HashMap::new(), HashSet::new(), false);
+        for (&variable, &(set, place)) in &self.sos2_members {
+            let weight = self.weight(variable);
+            if weight.is_nan() || weight == 0.0 && !with_zero.insert(set) {
                 let cause = format!(
-                    "variable {variable} has the weight {weight} in an SOS2 set; SCIP needs \
-                     weights ('ref') whose whole parts differ and are not 0"
+                    "variable {variable} has no place of its own in its SOS2 set; give the \
+                     members different weights ('ref')"
                 );
                 return Err(Flaw::new(place, cause));
             }
+            let whole = weight as i32;
+            needs_ranks |= matches!(whole, 0 | i32::MIN | i32::MAX)
+                || taken.insert((set, whole), weight).is_some_and(|other| other != weight);
         }
-        Ok(())
+        Ok(needs_ranks)
+    }
+
+    /// By variable, a whole number from 1 in the order of the weights.
+    pub fn ranks(&self) -> BTreeMap<u32, usize> {
+        let variables = self.weights.keys().chain(self.sos2_members.keys());
+        let mut sorted: Vec<f64> = variables.clone().map(|&it| self.weight(it)).collect();
+        sorted.retain(|weight| !weight.is_nan());
+        sorted.sort_by(f64::total_cmp);
+        let rank = |variable| 1 + sorted.partition_point(|&other| other < self.weight(variable));
+        variables.map(|&variable| (variable, rank(variable))).collect()
+    }
+
+    /// Writers leave out a suffix whose value is 0.
+    fn weight(&self, variable: u32) -> f64 {
+        self.weights.get(&variable).copied().unwrap_or(0.0)
     }
 }

@@ -21,6 +21,11 @@ pub trait Tokens {
     /// The flaw of a record that starts with the wrong letter.
     fn misplaced(&mut self, letter: u8, expected: &str) -> Flaw;
 
+    /// As `real`, but right to the last bit.
+    fn exact_real(&mut self) -> Result<f64, Flaw> {
+        self.real()
+    }
+
     #[cold]
     fn flaw(&self, cause: impl Into<String>) -> Flaw {
         Flaw::new(self.place(), cause)
@@ -259,6 +264,10 @@ impl<R: Read> Tokens for Text<R> {
             let magnitude = digits as i64 as f64 / POWERS_OF_TEN[decimals];
             return Ok(if negative { -magnitude } else { magnitude });
         }
+        self.exact_real()
+    }
+
+    fn exact_real(&mut self) -> Result<f64, Flaw> {
         self.parse_word("a number such as -1.5e3")
     }
 

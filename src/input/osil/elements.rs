@@ -80,6 +80,7 @@ pub struct Document {
     expression_nodes: u32,
     in_objective: HashSet<i64>,
     with_expression: HashSet<i64>,
+    pub needs_rewriting: bool,
 }
 
 impl Document {
@@ -229,7 +230,7 @@ impl Document {
                 return Err(tag.invalid("type", "real"));
             }
             "number" => drop(tag.finite("value")?),
-            _ => {}
+            name => self.needs_rewriting |= operators::needs_rewriting(name),
         }
         Ok((Kind::Expression, operators::arity(tag.name)?))
     }
@@ -331,6 +332,9 @@ impl Document {
                 _ => "entries",
             };
             return Err(format!("<{}> has {found} {what}, but needs {expected}", self.name()));
+        }
+        if found == 0 && kind == Kind::Expression && matches!(name, "min" | "max") {
+            return Err(format!("<{name}> has no operands"));
         }
         self.open.pop();
         self.names.truncate(name_start);

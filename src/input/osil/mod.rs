@@ -2,9 +2,11 @@
 
 mod elements;
 mod operators;
+mod rewritten;
 mod tag;
 mod xml;
 
+pub use rewritten::write as write_rewritten;
 pub use xml::{Verdict, locate};
 
 use super::error::Flaw;
@@ -20,10 +22,11 @@ pub fn check(stream: &mut dyn Read) -> Result<Verdict, Flaw> {
         Token::End(name) => document.close(name),
         Token::Text(text) => document.text(text),
     })?;
-    if verdict != Verdict::NotUtf8 {
-        document.finish(length)?;
+    if verdict == Verdict::NotUtf8 {
+        return Ok(verdict);
     }
-    Ok(verdict)
+    document.finish(length)?;
+    Ok(if document.needs_rewriting { Verdict::NeedsRewriting } else { verdict })
 }
 
 /// Copies a checked model without comments, declarations, namespace prefixes and padding.

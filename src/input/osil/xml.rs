@@ -24,6 +24,8 @@ pub enum Verdict {
     Clean,
     /// Sound, but in more of XML than SCIP's parser knows.
     NeedsCopy,
+    /// Sound, but with operators that SCIP lacks.
+    NeedsRewriting,
     NotUtf8,
 }
 
