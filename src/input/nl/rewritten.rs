@@ -33,7 +33,7 @@ pub fn write(stream: impl Read, output: &mut dyn Write) -> Result<Added, Flaw> {
     }
     writer.added_rows(segments.list.iter().any(|segment| segment.letter == b'r'))?;
     writer.weights(&ranks)?;
-    Ok(Added { variables: additions.variables as usize, rows: additions.rows.len(), header })
+    Ok(Added { variables: additions.variables() as usize, rows: additions.rows.len(), header })
 }
 
 /// The body, and the ranks of the SOS weights.
@@ -57,7 +57,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn header(&mut self, header: &Header, segments: &[Segment]) -> io::Result<()> {
         let (variables, rows) =
-            (u64::from(self.additions.variables), self.additions.rows.len() as u64);
+            (u64::from(self.additions.variables()), self.additions.rows.len() as u64);
         let mut lines = header.counts.clone();
         lines[0][0] += variables;
         lines[0][1] += rows;
@@ -85,7 +85,7 @@ impl Writer<'_> {
         self.output.write_all(&[segment.letter])?;
         self.record(segment.head)?;
         match segment.letter {
-            b'b' => self.output.write_all(&b"3\n".repeat(self.additions.variables as usize))?,
+            b'b' => self.ranges(self.additions.bounds.iter().copied())?,
             b'r' => self.added_sides()?,
             _ => {}
         }
@@ -97,7 +97,7 @@ impl Writer<'_> {
         let words = record.iter().map(|token| match token {
             Token::Letter(letter) => char::from(*letter).to_string(),
             Token::Integer(value) => value.to_string(),
-            Token::Variable(index) => (index + self.additions.variables).to_string(),
+            Token::Variable(index) => (index + self.additions.variables()).to_string(),
             Token::Constraint(index) => (*index as usize + self.additions.rows.len()).to_string(),
             Token::Real(value) => format!("{value:?}"),
             Token::Name(name) => name.replace(|c| c <= ' ' || c == '#', "_"),
@@ -114,7 +114,7 @@ impl Writer<'_> {
                 Operator::Number(value) => writeln!(self.output, "n{value:?}")?,
                 Operator::Added(index) => writeln!(self.output, "v{index}")?,
                 Operator::Variable(index) | Operator::Defined(index) => {
-                    writeln!(self.output, "v{}", index + self.additions.variables)?;
+                    writeln!(self.output, "v{}", index + self.additions.variables())?;
                     continue;
                 }
                 Operator::Sum if operands.len() > 2 => {
@@ -131,12 +131,16 @@ impl Writer<'_> {
     }
 
     fn added_sides(&mut self) -> io::Result<()> {
-        let sides = self.additions.rows.iter().map(|row| match (row.lower, row.upper) {
-            (f64::NEG_INFINITY, upper) => format!("1 {upper:?}\n"),
-            (lower, f64::INFINITY) => format!("2 {lower:?}\n"),
-            (lower, upper) => format!("0 {lower:?} {upper:?}\n"),
-        });
-        self.output.write_all(sides.collect::<String>().as_bytes())
+        self.ranges(self.additions.rows.iter().map(|row| (row.lower, row.upper)))
+    }
+
+    fn ranges(&mut self, mut ranges: impl Iterator<Item = (f64, f64)>) -> io::Result<()> {
+        ranges.try_for_each(|range| match range {
+            (f64::NEG_INFINITY, f64::INFINITY) => writeln!(self.output, "3"),
+            (f64::NEG_INFINITY, upper) => writeln!(self.output, "1 {upper:?}"),
+            (lower, f64::INFINITY) => writeln!(self.output, "2 {lower:?}"),
+            (lower, upper) => writeln!(self.output, "0 {lower:?} {upper:?}"),
+        })
     }
 
     /// They come last, after the defined variables that they may use.
@@ -157,7 +161,7 @@ impl Writer<'_> {
             writeln!(self.output, "S0 {} ref", ranks.len())?;
         }
         for (variable, rank) in ranks {
-            writeln!(self.output, "{} {rank}", variable + self.additions.variables)?;
+            writeln!(self.output, "{} {rank}", variable + self.additions.variables())?;
         }
         Ok(())
     }

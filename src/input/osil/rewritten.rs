@@ -184,8 +184,8 @@ impl Writer<'_> {
             Token::End(name @ ("variables" | "constraints")) => self.close_section(name)?,
             Token::End("start") => {
                 let (values, by_rows) = self.model.matrix;
-                let Additions { variables, rows } = &self.additions;
-                let count = if by_rows { rows.len() } else { *variables as usize };
+                let Additions { bounds, rows } = &self.additions;
+                let count = if by_rows { rows.len() } else { bounds.len() };
                 write!(self.output, "{}</start>", format!("<el>{values}</el>").repeat(count))?;
             }
             token => write_token(token, self.output)?,
@@ -196,7 +196,7 @@ impl Writer<'_> {
     fn open_section(&mut self, name: &str) -> io::Result<()> {
         let (key, count) = match name {
             "variables" => {
-                ("Variables", self.model.bounds.len() + self.additions.variables as usize)
+                ("Variables", self.model.bounds.len() + self.additions.variables() as usize)
             }
             _ => ("Constraints", self.model.sides.len() + self.additions.rows.len()),
         };
@@ -205,8 +205,10 @@ impl Writer<'_> {
 
     fn close_section(&mut self, name: &str) -> io::Result<()> {
         if name == "variables" {
-            for name in (0..self.additions.variables).map(rewrite::variable_name) {
-                write!(self.output, "<var name=\"{name}\" lb=\"-INF\"/>")?;
+            for (index, &(lower, upper)) in (0..).zip(&self.additions.bounds) {
+                let name = rewrite::variable_name(index);
+                let [lower, upper] = [lower, upper].map(|end| format!("{end:?}").to_uppercase());
+                write!(self.output, "<var name=\"{name}\" lb=\"{lower}\" ub=\"{upper}\"/>")?;
             }
         } else {
             for (index, row) in self.additions.rows.iter().enumerate() {

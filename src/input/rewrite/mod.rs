@@ -13,7 +13,7 @@ mod tests;
 pub use graph::{Graph, Id, Operator};
 
 use direction::Direction;
-use range::Range;
+use range::{INFINITE, Range};
 
 /// How the names of added variables and rows start.
 pub const ADDED_PREFIX: &str = "espcuts_operand";
@@ -23,9 +23,6 @@ const MOST_LEVELS: u8 = 3;
 
 /// Up to this argument, exp(2x) is of a size that SCIP's LP can handle.
 const TAME_ARGUMENT: f64 = 8.0;
-
-/// SCIP's infinity.
-const INFINITE: f64 = 1e20;
 
 /// lower ≤ expression ≤ upper. An objective counts as bounded on the side that is worse.
 #[derive(Clone, Copy)]
@@ -42,11 +39,18 @@ impl Row {
     }
 }
 
-/// What the model needs besides its rewritten expressions. The variables are free.
+/// What the model needs besides its rewritten expressions.
 #[derive(Default)]
 pub struct Additions {
-    pub variables: u32,
+    /// Of each new variable. They hold every value of the expression that it stands for.
+    pub bounds: Vec<(f64, f64)>,
     pub rows: Vec<Row>,
+}
+
+impl Additions {
+    pub fn variables(&self) -> u32 {
+        self.bounds.len() as u32
+    }
 }
 
 pub fn variable_name(index: u32) -> String {
@@ -81,8 +85,8 @@ impl Rewriter<'_> {
         let replacement = match self.graph.operator(id) {
             // An unused defined variable must not bring in rows.
             _ if direction == Direction::UNUSED => self.graph.number(0.0),
-            Max => self.extremum(1.0, operands, direction == Direction::SMALLER),
-            Min => self.extremum(-1.0, operands, direction == Direction::LARGER),
+            Max => self.extremum(id, 1.0, direction == Direction::SMALLER),
+            Min => self.extremum(id, -1.0, direction == Direction::LARGER),
             Tanh => self.tanh(operands[0]),
             Sinh => self.half_of_exponentials(Minus, operands[0]),
             Cosh => self.half_of_exponentials(Sum, operands[0]),
@@ -98,10 +102,10 @@ impl Rewriter<'_> {
 
     /// A maximum for `sign` 1, a minimum for -1. If the model presses it against its operands, a
     /// variable beyond them all serves, and needs no branching.
-    fn extremum(&mut self, sign: f64, operands: Vec<Id>, is_pressed: bool) -> Id {
-        let mut operands = self.without_idle_constants(sign, operands);
+    fn extremum(&mut self, id: Id, sign: f64, is_pressed: bool) -> Id {
+        let mut operands = self.without_idle_constants(sign, self.graph.operands(id).to_vec());
         if is_pressed && operands.len() > 1 {
-            let variable = self.new_variable();
+            let variable = self.new_variable(id);
             let sides = if sign > 0.0 { (f64::NEG_INFINITY, 0.0) } else { (0.0, f64::INFINITY) };
             operands.into_iter().for_each(|operand| self.tie(operand, variable, sides));
             return variable;
@@ -134,7 +138,11 @@ impl Rewriter<'_> {
         let [sum, difference] = [Sum, Minus].map(|operator| self.graph.add(operator, &pair));
         let distance = self.graph.add(Abs, &[difference]);
         let double = self.graph.add(if sign > 0.0 { Sum } else { Minus }, &[sum, distance]);
-        self.half(double)
+        let result = self.half(double);
+        let range = self.range(a).scaled(sign).max(self.range(b).scaled(sign)).scaled(sign);
+        self.ranges.resize(result, Range::ANY);
+        self.ranges.push(range);
+        result
     }
 
     /// (eˣ ± e⁻ˣ) / 2
@@ -187,14 +195,21 @@ impl Rewriter<'_> {
         if self.graph.levels(operand) < MOST_LEVELS {
             return operand;
         }
-        let variable = self.new_variable();
+        let variable = self.new_variable(operand);
         self.tie(operand, variable, (0.0, 0.0));
         variable
     }
 
-    fn new_variable(&mut self) -> Id {
-        self.additions.variables += 1;
-        self.graph.add(Operator::Added(self.additions.variables - 1), &[])
+    /// Without the bounds, SCIP would derive far wider ones from the identities.
+    fn new_variable(&mut self, stands_for: Id) -> Id {
+        let index = self.additions.variables();
+        self.additions.bounds.push(self.range(stands_for).as_bounds());
+        self.graph.add(Operator::Added(index), &[])
+    }
+
+    fn range(&self, id: Id) -> Range {
+        let known = || self.ranges.get(id).copied().unwrap_or(Range::ANY);
+        self.graph.constant(id).map_or_else(known, Range::point)
     }
 
     /// Adds lower ≤ operand − variable ≤ upper.

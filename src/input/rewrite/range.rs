@@ -1,4 +1,4 @@
-//! Rough ranges of expressions over the variables' bounds. They only choose between identities.
+//! Ranges that hold an expression's values over the variables' bounds, up to rounding.
 
 use super::graph::{Graph, Id, Operator};
 
@@ -8,9 +8,40 @@ pub struct Range {
     pub upper: f64,
 }
 
-const ANY: Range = Range { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+/// SCIP's infinity.
+pub const INFINITE: f64 = 1e20;
+
+/// Relative room for rounding in a range that becomes a variable's bounds.
+const ROUNDING: f64 = 1e-12;
+
+const ANY: Range = Range::ANY;
 
 impl Range {
+    pub const ANY: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+
+    pub fn point(value: f64) -> Self {
+        Self::around(&[value])
+    }
+
+    /// An end that SCIP would take for infinite is left open.
+    fn open_ended(lower: f64, upper: f64) -> Self {
+        let end = |end: f64, open| if end.abs() < INFINITE { end } else { open };
+        Self { lower: end(lower, ANY.lower), upper: end(upper, ANY.upper) }
+    }
+
+    pub fn as_bounds(self) -> (f64, f64) {
+        let Self { lower, upper } = Self::open_ended(self.lower, self.upper);
+        (lower - ROUNDING * lower.abs(), upper + ROUNDING * upper.abs())
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self { lower: self.lower.max(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    fn min(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.min(other.upper) }
+    }
+
     /// The smallest that holds the values. An undefined one could be anything.
     fn around(values: &[f64]) -> Self {
         if values.iter().any(|value| value.is_nan()) {
@@ -61,15 +92,11 @@ fn of_node(graph: &Graph, id: Id, ranges: &[Range], bounds: &[(f64, f64)]) -> Ra
     use Operator::*;
     let operands = graph.operands(id);
     let (all, at) = (operands.iter().map(|&id| ranges[id]), |place: usize| ranges[operands[place]]);
-    let by_ends = |pick: fn(f64, f64) -> f64| {
-        move |a: Range, b: Range| Range {
-            lower: pick(a.lower, b.lower),
-            upper: pick(a.upper, b.upper),
-        }
-    };
     match graph.operator(id) {
-        Number(value) => Range::around(&[value]),
-        Variable(index) => bounds.get(index as usize).map_or(ANY, |&(a, b)| Range::around(&[a, b])),
+        Number(value) => Range::point(value),
+        Variable(index) => {
+            bounds.get(index as usize).map_or(ANY, |&(a, b)| Range::open_ended(a, b))
+        }
         Defined(_) => at(0),
         Sum => all.fold(Range::around(&[0.0]), Range::plus),
         Minus => at(0).plus(at(1).scaled(-1.0)),
@@ -80,8 +107,8 @@ fn of_node(graph: &Graph, id: Id, ranges: &[Range], bounds: &[(f64, f64)]) -> Ra
         Abs => at(0).magnitude(),
         Exp => at(0).under_monotone(f64::exp),
         Sin | Cos => Range::around(&[-1.0, 1.0]),
-        Min => all.reduce(by_ends(f64::min)).unwrap_or(ANY),
-        Max => all.reduce(by_ends(f64::max)).unwrap_or(ANY),
+        Min => all.reduce(Range::min).unwrap_or(ANY),
+        Max => all.reduce(Range::max).unwrap_or(ANY),
         Tanh => at(0).under_monotone(f64::tanh),
         Sinh => at(0).under_monotone(f64::sinh),
         Cosh => at(0).magnitude().under_monotone(f64::cosh),

@@ -95,7 +95,7 @@ fn only_an_extremum_that_is_pressed_becomes_a_variable() {
         let extremum = graph.add(operator, &[x, y]);
         let root = graph.add(Product, &[z, extremum]);
         let rows = [Row::objective(root, maximize)];
-        assert_eq!(rewrite(&mut graph, &rows, &[FREE, FREE, factor]).variables, variables);
+        assert_eq!(rewrite(&mut graph, &rows, &[FREE, FREE, factor]).variables(), variables);
     }
 }
 
@@ -105,7 +105,7 @@ fn two_minima_that_could_both_turn_negative_stay_exact() {
     let operands = [0, 1].map(|index| graph.add(Variable(index), &[]));
     let factors = [Min, Min].map(|operator| graph.add(operator, &operands));
     let rows = [Row::objective(graph.add(Product, &factors), true)];
-    assert_eq!(rewrite(&mut graph, &rows, &[(1.0, 2.0); 2]).variables, 0);
+    assert_eq!(rewrite(&mut graph, &rows, &[(1.0, 2.0); 2]).variables(), 0);
 }
 
 #[test]
@@ -117,4 +117,68 @@ fn a_huge_constant_cancels_no_digits() {
         rewrite(&mut graph, &[equation(root)], &[bounds]);
         assert_eq!(value(&graph, root, &[0.3], &[]), 0.3);
     }
+}
+
+/// A seeded expression in two variables, and its value at `point`.
+fn random_expression(
+    graph: &mut Graph,
+    random: &mut fastrand::Rng,
+    depth: u32,
+    point: [f64; 2],
+) -> (Id, f64) {
+    if depth == 0 {
+        let (index, number) = (random.usize(..3), f64::from(random.i32(-6..6)) / 2.0);
+        return match point.get(index) {
+            Some(&value) => (graph.add(Variable(index as u32), &[]), value),
+            None => (graph.number(number), number),
+        };
+    }
+    let (a, x) = random_expression(graph, random, depth - 1, point);
+    let shallower = random.u32(..depth.min(3));
+    let (b, y) = random_expression(graph, random, shallower, point);
+    let (operator, operands, value) = match random.u32(..10) {
+        0 => (Sum, vec![a, b], x + y),
+        1 => (Minus, vec![a, b], x - y),
+        2 => (Product, vec![a, b], x * y),
+        3 => (Tanh, vec![a], x.tanh()),
+        4 => (Abs, vec![a], x.abs()),
+        5..=7 => (Max, vec![a, b], x.max(y)),
+        _ => (Min, vec![a, b], x.min(y)),
+    };
+    (graph.add(operator, &operands), value)
+}
+
+#[test]
+fn every_point_stays_feasible_and_no_added_variable_improves_on_it() {
+    let (mut random, mut loosened) = (fastrand::Rng::with_seed(3), 0);
+    for _ in 0..3000 {
+        let point = [0, 1].map(|_| 6.0 * random.f64() - 3.0);
+        let bounds = point.map(|x| (x - 2.0 * random.f64(), x + 2.0 * random.f64()));
+        let mut graph = Graph::default();
+        let (root, expected) = random_expression(&mut graph, &mut random, 8, point);
+        let maximize = random.bool();
+        let additions = rewrite(&mut graph, &[Row::objective(root, maximize)], &bounds);
+        for slack in [0.0, 1.0] {
+            let mut added = Vec::new();
+            for (index, &(lower, upper)) in (0..).zip(&additions.bounds) {
+                let (mut least, mut most) = FREE;
+                for row in &additions.rows {
+                    let &[operand, variable] = graph.operands(row.expression) else { panic!() };
+                    if graph.operator(variable) == Added(index) {
+                        let operand = value(&graph, operand, &point, &added);
+                        least = least.max(operand - row.upper);
+                        most = most.min(operand - row.lower);
+                    }
+                }
+                let tight = if least.is_finite() { least } else { most };
+                assert!(slack > 0.0 || (lower - 1e-9..=upper + 1e-9).contains(&tight));
+                added.push((tight + slack * (4.0 * random.f64() - 2.0)).clamp(least, most));
+            }
+            let loss = (value(&graph, root, &point, &added) - expected)
+                * [1.0, -1.0][usize::from(maximize)];
+            assert!(loss > -1e-9 && (slack > 0.0 || loss < 1e-9), "{loss}");
+            loosened += usize::from(loss > 1e-3);
+        }
+    }
+    assert!(loosened > 100, "{loosened}");
 }
