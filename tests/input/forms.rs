@@ -17,7 +17,7 @@ pub const NATIVE: [(&str, &str, f64); 7] = [
     ("m.mps", include_str!("model.mps"), OPTIMUM),
     ("m.opb", "* Two of three\nmin: 3 x1 +4 x2 +5 x3 ;\n1 x1 +1 x2 +1 x3 >= 2 ;\n", 7.0),
     ("m.cnf", "c One of two\np cnf 2 2\n1 2 0\n-1 -2 0\n", 0.0),
-    ("m.fzn", "% At least 3\nvar 1..9: x;\nconstraint int_le(3, x);\nsolve minimize x;\n", 3.0),
+    ("m.fzn", "% At least 3\nvar 1..9: x;\nconstraint int_ge(x, 3);\nsolve minimize x;\n", 3.0),
 ];
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

@@ -61,6 +61,10 @@ fn what_has_one_meaning_is_read_as_meant() {
     }
     let unnamed_set = "NAME\nROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n LO x -5\nENDATA\n";
     assert_optimum(&Desk::with("m.mps", unnamed_set).solve(&["m.mps"], "mps"), -5.0, "mps");
+    for (comparison, least) in [("int_le(4, x)", 4.0), ("int_lt (4,x) :: domain", 5.0)] {
+        let desk = edited("m.fzn", "int_ge(x, 3)", comparison);
+        assert_optimum(&desk.solve(&["m.fzn"], comparison), least, comparison);
+    }
     let last_clause = Desk::with("m.cnf", "p cnf 1 2\n1 0\n-1").solve(&["m.cnf"], "cnf");
     assert_eq!(last_clause["status"], "infeasible");
 }

@@ -5,6 +5,7 @@ mod characters;
 mod cip;
 mod cip_constraint;
 mod cnf;
+mod fzn;
 mod lp;
 mod mps;
 mod number;
@@ -48,6 +49,7 @@ fn syntax(extension: &str) -> Option<Box<dyn Syntax>> {
         "mps" | "cor" => Box::new(mps::Mps::default()),
         "opb" | "wbo" => Box::new(opb::Opb::default()),
         "cnf" => Box::new(cnf::Cnf::default()),
+        "fzn" => Box::new(fzn::Fzn),
         "smps" | "zpl" => return None,
         _ => Box::new(Unchecked),
     })
