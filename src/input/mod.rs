@@ -23,4 +23,4 @@ pub use format::instance_name;
 pub use model::{PreparedModel, prepare_model};
 pub use rewrite::ADDED_PREFIX;
 pub use settings::read_settings;
-pub use solution::read_solution;
+pub use solution::{read_solution, read_start};

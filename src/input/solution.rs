@@ -19,12 +19,25 @@ const REMARKS: [&str; 7] = [
 
 /// The values by name. A variable that the file leaves out is zero.
 pub fn read_solution(path: &Path) -> Result<HashMap<String, f64>, InputError> {
+    read(path, false)
+}
+
+/// As `read_solution`, but a value may be `unknown`, which gives NaN.
+pub fn read_start(path: &Path) -> Result<HashMap<String, f64>, InputError> {
+    read(path, true)
+}
+
+fn read(path: &Path, may_be_partial: bool) -> Result<HashMap<String, f64>, InputError> {
     let mut values = HashMap::new();
     let mut blank = true;
     visit_lines(path, |line, _| {
         blank = false;
         let Some((name, value)) = parse_line(line)? else { return Ok(()) };
-        if values.insert(name.to_owned(), value).is_some_and(|earlier| earlier != value) {
+        if value.is_nan() && !may_be_partial {
+            return Err(format!("the value of {} is unknown, which is not a number", quote(name)));
+        }
+        let differs = |earlier: f64| earlier != value && !(earlier.is_nan() && value.is_nan());
+        if values.insert(name.to_owned(), value).is_some_and(differs) {
             return Err(format!("{} has a second, different value", quote(name)));
         }
         match values.len() > limits::ITEMS as usize {
@@ -57,8 +70,11 @@ pub(super) fn parse_line(line: &str) -> Result<Option<(&str, f64)>, String> {
     }
 }
 
-/// A decimal number, or a fraction as SCIP's exact mode writes it.
+/// A decimal number, or a fraction as SCIP's exact mode writes it. NaN for `unknown`.
 fn parse_value(text: &str) -> Option<f64> {
+    if text.eq_ignore_ascii_case("unknown") {
+        return Some(f64::NAN);
+    }
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
     let denominator = denominator.parse::<f64>().ok().filter(|&value| value != 0.0)?;
     Some(numerator.parse::<f64>().ok()? / denominator).filter(|value| !value.is_nan())
@@ -84,10 +100,17 @@ mod tests {
     }
 
     #[test]
+    fn only_a_start_may_leave_a_value_unknown() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "x unknown \t(obj:1)\ny 2\n").unwrap();
+        let start = read_start(file.path()).unwrap();
+        assert!(start["x"].is_nan() && start["y"] == 2.0);
+        assert!(read_solution(file.path()).is_err());
+    }
+
+    #[test]
     fn what_is_no_value_is_refused() {
-        for line in
-            ["x", "x 1,5", "x nan", "x unknown", "x 1/0", "x 1 (ob", "no solution available"]
-        {
+        for line in ["x", "x 1,5", "x nan", "x 1/0", "x 1 (ob", "no solution available"] {
             assert!(parse_line(line).is_err(), "{line}");
         }
     }
