@@ -9,6 +9,8 @@ pub const OVERRUN: &str = "overrun";
 pub const MEMORY_OVERRUN: &str = "memory_overrun";
 pub const ERROR: &str = "error";
 pub const BAD_INPUT: &str = "bad_input";
+/// The runner's status for a solve that ended, and whose result its final check doubts.
+pub const UNVERIFIED: &str = "unverified";
 
 /// Whether `status` is that of a run that did not end in order.
 pub fn is_failure(status: &str) -> bool {
@@ -28,7 +30,7 @@ impl std::fmt::Display for RunId {
     }
 }
 
-/// `Solve` is the runner's JSON: kept whole when written, and read as [`Solve`].
+/// `Solve` is the runner's JSON: kept whole but for a long `solution`, and read as [`Solve`].
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Record<S = Solve> {
     #[serde(flatten)]
@@ -54,4 +56,7 @@ pub struct Solve {
     pub plugin_time: Option<f64>,
     pub peak_memory_mb: Option<f64>,
     pub cuts: BTreeMap<String, f64>,
+    /// How often each acted. Older results lack it.
+    pub techniques: Option<BTreeMap<String, f64>>,
+    pub warnings: Vec<String>,
 }

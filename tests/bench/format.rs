@@ -58,6 +58,27 @@ fn format_1_is_resumed() {
 }
 
 #[test]
+fn newer_results_stand_beside_those_without_their_keys() {
+    let desk = with_stored_folder();
+    has(&desk.prints("report old"), "Affected (1 model): some setting added a cut");
+    let file = "old/results/r%C3%A9seau%202/no%2Enlp.0.json";
+    let mut record: serde_json::Value = serde_json::from_str(&desk.read(file)).unwrap();
+    record["status"] = "unverified".into();
+    record["solve"]["primal_bound"] = serde_json::Value::Null;
+    record["solve"]["techniques"] = serde_json::json!({"factored": 1});
+    record["solve"]["warnings"] = serde_json::json!(["The best point violates c1."]);
+    desk.write(file, record.to_string());
+    let from_folder = desk.prints("report old --out page");
+    for text in [from_folder, desk.prints("report page/runs.csv")] {
+        has(&text, "Affected (2 models): some technique acted");
+        has(&text, "no.nlp 1.0 1 1\n");
+        has(&text, "Wrong answers: 0");
+        has(&text, "Unverified runs: 1");
+        has(&text, "réseau 2 no.nlp 0 The best point violates c1.");
+    }
+}
+
+#[test]
 fn a_later_format_and_a_damaged_result_are_named() {
     let desk = with_stored_folder();
     desk.write("old/results/pump/scip.1.json", "{\"instance\":");

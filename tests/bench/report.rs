@@ -108,6 +108,68 @@ fn a_wrong_run_is_listed_and_counts_as_unsolved() {
 }
 
 #[test]
+fn the_verdict_comes_first_and_claims_only_what_the_interval_bears() {
+    let desk = Desk::new();
+    let mut csv = format!("{HEADER},sense,primal_bound,dual_bound\n");
+    for (model, mixed) in [("a", 1), ("b", 31)] {
+        for (setting, time) in [("scip", 7), ("fast", 3), ("slow", 15), ("mixed", mixed)] {
+            csv += &format!("{model},{setting},1,{time},1,0,0,min,5,5\n");
+        }
+        csv += &format!("{model},rash,1,1,1,0,0,min,6,6\n");
+    }
+    desk.write("r.csv", csv);
+    for (settings, verdict) in [
+        (
+            "fast",
+            "fast is faster than scip, with 0.43 times the time, and solves 2 of 2 models against 2.",
+        ),
+        ("slow", "slow is slower than scip, with 2.14 times the time,"),
+        ("mixed", "mixed is not clearly faster or slower than scip"),
+        ("slow,fast", "fast, the fastest of 2 settings, is faster than scip"),
+        (
+            "rash",
+            "rash is slower than scip, with 4.43 times the time, and solves 0 of 2 models against 2; rash gives 2 wrong answers.",
+        ),
+        ("scip", "scip solves 2 of 2 models."),
+    ] {
+        let text = desk.prints(&format!("report r.csv --time-limit 31 --settings {settings}"));
+        assert!(text.starts_with(&format!("Verdict: {verdict}")), "{text}");
+    }
+}
+
+#[test]
+fn each_column_has_a_heading_of_its_own() {
+    let page = with_results().prints("report r.csv --per-model --format html");
+    let heads: Vec<_> = page.lines().filter(|line| line.starts_with("<thead>")).collect();
+    assert_eq!(heads.len(), 5);
+    for head in heads {
+        let names: Vec<_> = head.split("</th>").filter_map(|it| it.rsplit('>').next()).collect();
+        assert!((1..names.len()).all(|at| !names[..at].contains(&names[at])), "{head}");
+    }
+}
+
+#[test]
+fn distances_show_progress_where_the_gap_does_not() {
+    let desk = Desk::new();
+    let rows = "low,base,0,9,1,100,0,,-30\nlow,new,0,9,1,100,0,15,0\n\
+                high,base,0,9,1,100,0,,50\nhigh,new,0,9,1,100,0,5,20\n\
+                zero,base,1,9,1,0,0,0,\nzero,new,0,9,1,100,0,-1e-7,-3\n\
+                unknown,base,0,9,1,100,0,,\nunknown,new,0,9,1,100,0,,\n";
+    desk.write("r.csv", format!("{HEADER},primal_bound,dual_bound\n{rows}"));
+    let known = "low,min,10,\nhigh,max,10,\nzero,min,1e-15,\nunknown,min,,0\n";
+    desk.write("known.csv", format!("instance,sense,primal_bound,dual_bound\n{known}"));
+    let text = desk.prints("report r.csv --reference known.csv --out page");
+    has(&text, "from the reference value (3 models)");
+    has(&text, "a gap of 100% (2 models)");
+    // 40 / (40 + 10) for the baseline; 5 / (5 + 10) and 10 / (10 + 10) for the other.
+    has(&text, "base 100.00 1.00 80.00 1.00\n new 33.33 0.33 [0.33, 0.33] 50.00 0.6");
+    has(&desk.read("page/distances.csv"), "\nfull-gap,2,new,33.3333,0.3333,");
+    let at_zero = desk.prints("report r.csv --reference known.csv --models zero");
+    has(&at_zero, "base 0.00 1.00 0.00 1.00\n new 0.00 1.00 75.00 inf");
+    assert!(!desk.prints("report r.csv").contains("Distance"));
+}
+
+#[test]
 fn names_stay_text_in_every_form() {
     let desk = Desk::new();
     let (model, setting) = ("=SUM(1|2)<script>&[a](b)", "@</text><b>/..");

@@ -96,6 +96,19 @@ fn runs_interleave_and_a_wider_command_extends_the_folder() {
 }
 
 #[test]
+fn only_a_short_solution_is_stored() {
+    let desk = Desk::new();
+    let terms: String = (0..101).map(|j| format!(" + x{j}\n")).collect();
+    desk.write("long.lp", format!("Minimize\n obj:{terms}End\n"));
+    desk.write("short.lp", EASY_MODEL);
+    desk.exits(0, "run long.lp short.lp --settings auto --time-limit 60 --out out");
+    let solve = |model| json(&desk, &format!("out/results/{model}/auto.0.json"))["solve"].take();
+    assert_eq!(solve("short")["solution"]["x"], 4.0);
+    assert_eq!(solve("long")["primal_bound"], 0.0);
+    assert_eq!(solve("long").get("solution"), None);
+}
+
+#[test]
 fn what_would_spoil_a_folder_is_refused_by_name() {
     let desk = Desk::new();
     desk.write("a.lp", EASY_MODEL);

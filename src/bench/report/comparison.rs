@@ -6,7 +6,6 @@ use super::results::{MAX_GAP, Results, Run};
 use super::statistics::median;
 use crate::bench::counted;
 use crate::bench::error::{Error, Result};
-use crate::bench::record::is_failure;
 
 /// The paper calls a model hard from 500 s, under a limit of an hour.
 const PAPER_HARD: f64 = 500.0;
@@ -86,7 +85,8 @@ impl Comparison {
                 cells.iter_mut().zip(row).for_each(|(cell, run)| cell.push(run));
             }
             if !cells[0].is_empty() {
-                let affected = cells.iter().flatten().any(|run| run.cuts > 0.0);
+                let has_acted = |run: &Run| run.cuts > 0.0 || run.actions.is_some_and(|n| n > 0.0);
+                let affected = cells.iter().flatten().any(has_acted);
                 let cells: Vec<Cell> = cells.into_iter().map(Cell::new).collect();
                 let hard = affected && cells[0].time >= hard_from;
                 models.push(ModelRuns { name, cells, affected, hard });
@@ -117,10 +117,10 @@ impl Comparison {
     }
 }
 
-/// A wrong or failed run gains nothing by having ended early.
+/// A flawed run gains nothing by having ended early.
 fn penalize(row: &mut [Run], time_limit: f64) {
     let most_nodes = row.iter().map(|run| run.nodes).fold(0.0, f64::max);
-    for run in row.iter_mut().filter(|run| run.wrong.is_some() || is_failure(&run.status)) {
+    for run in row.iter_mut().filter(|run| run.is_flawed()) {
         run.solved = false;
         run.time = run.time.max(time_limit);
         run.nodes = most_nodes;

@@ -17,7 +17,8 @@ const INFINITE: f64 = 1e20;
 
 pub fn read_results(path: &Path, time_limit: Option<f64>) -> Result<Results> {
     let required = ["instance", "setting", "solved", "time", "nodes", "gap_percent", "cuts"];
-    let optional = ["primal_bound", "dual_bound", "plugin_time", "peak_memory_mb", "time_limit"];
+    let optional =
+        ["primal_bound", "dual_bound", "plugin_time", "peak_memory_mb", "time_limit", "techniques"];
     let sheet = Sheet::read(path, &required, &[&required[3..], &optional].concat())?;
     let (mut runs, mut stated_limits) = (Vec::new(), Vec::new());
     let (mut spellings, mut lines) = (HashMap::new(), HashMap::new());
@@ -65,7 +66,9 @@ fn read_run(row: Row) -> Result<Run> {
         nodes: needed("nodes", row.count("nodes")?)?,
         gap: amount(row, "gap_percent", gap)?.unwrap_or(if solved { 0.0 } else { MAX_GAP }),
         cuts: needed("cuts", row.count("cuts")?)?,
+        actions: amount(row, "techniques", row.count("techniques")?)?,
         bounds: read_bounds(row)?,
+        distances: None,
         plugin_time: amount(row, "plugin_time", row.number("plugin_time")?)?,
         memory_mb: amount(row, "peak_memory_mb", row.number("peak_memory_mb")?)?,
         message: row.text("message").map(str::to_owned),

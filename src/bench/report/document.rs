@@ -3,6 +3,8 @@
 use crate::bench::printable;
 
 pub enum Block {
+    /// The sentence that a reader should see first.
+    Lead(String),
     Heading(String),
     /// Short sentences that belong together.
     Lines(Vec<String>),
@@ -48,6 +50,7 @@ pub fn text<'a>(blocks: impl Iterator<Item = &'a Block>) -> String {
     let mut lines = Vec::new();
     for block in blocks {
         match block {
+            Block::Lead(sentence) => lines.extend([printable(sentence), String::new()]),
             Block::Heading(title) => lines.extend([String::new(), printable(title)]),
             Block::Lines(sentences) => lines.extend(sentences.iter().map(|line| printable(line))),
             Block::Table(table) => {
@@ -61,6 +64,7 @@ pub fn text<'a>(blocks: impl Iterator<Item = &'a Block>) -> String {
 
 pub fn markdown<'a>(blocks: impl Iterator<Item = &'a Block>) -> String {
     let parts = blocks.map(|block| match block {
+        Block::Lead(sentence) => format!("**{}**\n", escape_markdown(sentence)),
         Block::Heading(title) => format!("## {}\n", escape_markdown(title)),
         Block::Lines(lines) => lines.iter().map(|line| escape_markdown(line) + "\n").collect(),
         Block::Table(table) => {

@@ -2,7 +2,7 @@
 
 use super::comparison::Comparison;
 use super::results::Sense;
-use super::statistics::Group;
+use super::statistics::{Group, Mean};
 
 /// What makes a spreadsheet take a cell for a formula, and the mark that prevents it.
 const GUARDED: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
@@ -34,20 +34,34 @@ pub fn summary(comparison: &Comparison, groups: &[Group]) -> String {
         nodes,nodes_ratio,nodes_ratio_low,nodes_ratio_high,\
         time,time_ratio,time_ratio_low,time_ratio_high,\
         gap_percent,gap_ratio,gap_ratio_low,gap_ratio_high";
-    let rounded = |value: f64| format!("{value:.4}");
     let rows = groups.iter().flat_map(|group| {
         comparison.settings.iter().zip(&group.summaries).map(move |(setting, summary)| {
             let mut row = vec![group.name.to_owned(), group.models.to_string(), guarded(setting)];
             row.push(((summary.solved * 1e4).round() / 1e4).to_string());
-            for mean in &summary.means {
-                let (low, high) = mean.interval.unzip();
-                let values = [Some(mean.value), Some(mean.ratio), low, high];
-                row.extend(values.map(|value| value.map(rounded).unwrap_or_default()));
-            }
+            row.extend(summary.means.iter().flat_map(cells));
             row
         })
     });
     to_csv(header, rows)
+}
+
+pub fn distances(comparison: &Comparison, groups: &[Group<2>]) -> String {
+    let header = "group,models,setting,\
+        primal_percent,primal_ratio,primal_ratio_low,primal_ratio_high,\
+        dual_percent,dual_ratio,dual_ratio_low,dual_ratio_high";
+    let rows = groups.iter().flat_map(|group| {
+        comparison.settings.iter().zip(&group.summaries).map(move |(setting, summary)| {
+            let names = [group.name.to_owned(), group.models.to_string(), guarded(setting)];
+            names.into_iter().chain(summary.means.iter().flat_map(cells)).collect()
+        })
+    });
+    to_csv(header, rows)
+}
+
+fn cells(mean: &Mean) -> [String; 4] {
+    let (low, high) = mean.interval.unzip();
+    let values = [Some(mean.value), Some(mean.ratio), low, high];
+    values.map(|value| value.map(|value| format!("{value:.4}")).unwrap_or_default())
 }
 
 pub fn models(comparison: &Comparison) -> String {
@@ -67,7 +81,8 @@ pub fn models(comparison: &Comparison) -> String {
 /// The runs as they were counted. A report on this file gives the same tables.
 pub fn runs(comparison: &Comparison) -> String {
     let header = "instance,setting,seed,solved,time,nodes,gap_percent,cuts,\
-        primal_bound,dual_bound,plugin_time,peak_memory_mb,time_limit,sense,status,message,wrong";
+        primal_bound,dual_bound,plugin_time,peak_memory_mb,time_limit,sense,status,message,wrong,\
+        techniques";
     let rows = comparison.runs().map(|run| {
         let mut row = vec![guarded(&run.id.instance), guarded(&run.id.setting)];
         row.extend([run.id.seed, u32::from(run.solved)].map(|value| value.to_string()));
@@ -77,6 +92,7 @@ pub fn runs(comparison: &Comparison) -> String {
         let sense = run.bounds.sense.map(|sense| if sense == Sense::Min { "min" } else { "max" });
         let words = [sense, Some(&run.status), run.message.as_deref(), run.wrong.as_deref()];
         row.extend(words.map(|text| guarded(text.unwrap_or_default())));
+        row.push(optional(run.actions));
         row
     });
     to_csv(header, rows)

@@ -43,6 +43,7 @@ pub fn page(overview: &[Block], plots: &[Plot], per_model: &[Block]) -> String {
 
 fn block(block: &Block) -> String {
     match block {
+        Block::Lead(sentence) => format!("<p><strong>{}</strong></p>\n", escape(sentence)),
         Block::Heading(title) => format!("<h2>{}</h2>\n", escape(title)),
         Block::Lines(lines) => {
             let lines: Vec<_> = lines.iter().map(|line| escape(line)).collect();

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod csv_input;
+mod distance;
 mod document;
 mod export;
 mod html;
@@ -11,6 +12,7 @@ mod results;
 mod sections;
 mod sheet;
 mod statistics;
+mod verdict;
 mod wrong;
 
 use std::collections::HashSet;
@@ -50,7 +52,7 @@ pub struct Options {
     /// The time limit of a CSV's runs [default: from its time_limit column or its unsolved runs]
     #[arg(long, value_name = "SEC", value_parser = positive)]
     time_limit: Option<f64>,
-    /// Known bounds to check answers against: instance,sense,primal_bound,dual_bound
+    /// Known bounds, to check and measure answers against: instance,sense,primal_bound,dual_bound
     #[arg(long, value_name = "FILE.csv")]
     reference: Option<PathBuf>,
     #[command(flatten)]
@@ -88,12 +90,16 @@ pub fn report(options: &Options) -> Result<()> {
     let reference = options.reference.as_deref().map(csv_input::read_reference).transpose()?;
     // Before filtering: any run's solution can show that another run is wrong.
     wrong::mark(&mut results.runs, reference.as_ref(), options.tolerances);
-    let comparison = select(results, options)
+    let mut comparison = select(results, options)
         .and_then(|(results, baseline)| Comparison::new(results, &baseline, options.hard))
         .map_err(|error| Error::bad_file(&options.source, error))?;
+    if let Some(reference) = &reference {
+        distance::measure(&mut comparison, reference);
+    }
 
-    let groups = statistics::groups(&comparison);
-    let overview = sections::overview(&comparison, &groups, reference.as_ref(), options.top);
+    let (groups, distances) = (statistics::groups(&comparison), statistics::distances(&comparison));
+    let overview =
+        sections::overview(&comparison, &groups, &distances, reference.as_ref(), options.top);
     let per_model = sections::per_model(&comparison);
     let blocks = || overview.iter().chain(per_model.iter().filter(|_| options.per_model));
     let wants_plots = options.out.is_some() || matches!(options.format, Format::Html);
@@ -112,6 +118,9 @@ pub fn report(options: &Options) -> Result<()> {
             ("models.csv", export::models(&comparison)),
             ("runs.csv", export::runs(&comparison)),
         ];
+        if reference.is_some() {
+            files.push(("distances.csv", export::distances(&comparison, &distances)));
+        }
         files.extend(plots.iter().map(|plot| (plot.file.as_str(), plot.svg.clone())));
         save(folder, &files, options)?;
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::bench::counted;
 use crate::bench::error::{Error, Result};
 use crate::bench::folder::{Environment, Folder, Limits, Manifest};
-use crate::bench::record::{Record, RunId, is_failure};
+use crate::bench::record::{Record, RunId, UNVERIFIED, is_failure};
 
 pub const MAX_GAP: f64 = 100.0;
 
@@ -48,13 +48,24 @@ pub struct Run {
     /// In percent.
     pub gap: f64,
     pub cuts: f64,
+    /// How often any technique acted, where that is known.
+    pub actions: Option<f64>,
     pub bounds: Bounds,
+    /// Of the primal and the dual bound from the reference's solution, in percent.
+    pub distances: Option<[f64; 2]>,
     pub plugin_time: Option<f64>,
     pub memory_mb: Option<f64>,
-    /// What went wrong in a failed run.
+    /// What went wrong in a failed or unverified run.
     pub message: Option<String>,
     /// Why the answer is wrong.
     pub wrong: Option<String>,
+}
+
+impl Run {
+    /// It is wrong, failed or unverified.
+    pub fn is_flawed(&self) -> bool {
+        self.wrong.is_some() || is_failure(&self.status) || self.status == UNVERIFIED
+    }
 }
 
 pub struct Results {
@@ -102,10 +113,15 @@ fn to_run(record: Record, limit: f64) -> Run {
         nodes: solve.nodes.unwrap_or(0.0),
         gap: if solved { 0.0 } else { gap_percent(bounds) },
         cuts: solve.cuts.values().fold(0.0, |sum, cuts| sum + cuts),
+        actions: solve.techniques.map(|all| all.values().fold(0.0, |sum, count| sum + count)),
         bounds,
+        distances: None,
         plugin_time: solve.plugin_time,
         memory_mb: solve.peak_memory_mb,
-        message: record.message.filter(|_| is_failure(&record.status)),
+        message: match record.status.as_str() {
+            UNVERIFIED => Some(solve.warnings.join(" ")).filter(|text| !text.is_empty()),
+            status => record.message.filter(|_| is_failure(status)),
+        },
         wrong: None,
         id: record.id,
         status: record.status,

@@ -5,25 +5,30 @@ use super::csv_input::Reference;
 use super::document::Block;
 use super::results::Run;
 use super::statistics::{GAP, Group, Mean, TIME, median, ratio};
+use super::verdict;
 use crate::bench::counted;
-use crate::bench::record::is_failure;
+use crate::bench::record::{UNVERIFIED, is_failure};
 
 /// Shifted ratios closer to 1 than this are neither wins nor losses.
-const NOTABLE: f64 = 1.1;
+pub const NOTABLE: f64 = 1.1;
 
 pub fn overview(
     comparison: &Comparison,
-    groups: &[Group],
+    groups: &[Group; 3],
+    distances: &[Group<2>],
     reference: Option<&Reference>,
     top: usize,
 ) -> Vec<Block> {
-    let mut blocks = vec![introduction(comparison)];
+    let verdict = Block::Lead(verdict::sentence(comparison, &groups[0].summaries));
+    let mut blocks = vec![verdict, introduction(comparison)];
     blocks.extend(groups.iter().flat_map(|group| means(comparison, group)));
+    blocks.extend(distances.iter().flat_map(|group| distance_means(comparison, group)));
     blocks.extend(solved_by_seed(comparison));
     blocks.extend(cost(comparison));
     blocks.extend(wins_and_losses(comparison, top));
     blocks.extend(much_slower(comparison));
     blocks.extend(wrong_answers(comparison, reference));
+    blocks.extend(unverified(comparison));
     blocks.extend(failures(comparison));
     blocks
 }
@@ -46,7 +51,10 @@ fn means(comparison: &Comparison, group: &Group) -> Vec<Block> {
     let models = counted(group.models, "model");
     let heading = Block::Heading(match group.name {
         "all" => format!("All ({models})"),
-        "affected" => format!("Affected ({models}): some setting added a cut"),
+        "affected" if comparison.runs().all(|run| run.actions.is_none()) => {
+            format!("Affected ({models}): some setting added a cut")
+        }
+        "affected" => format!("Affected ({models}): some technique acted"),
         _ => {
             let threshold = (comparison.hard_from * 100.0).round() / 100.0;
             format!("Affected-hard ({models}): the baseline took {threshold} s or more")
@@ -55,10 +63,6 @@ fn means(comparison: &Comparison, group: &Group) -> Vec<Block> {
     if group.summaries.is_empty() {
         return vec![heading];
     }
-    let relative = |mean: &Mean| match mean.interval {
-        Some((low, high)) => format!("{:.2} [{low:.2}, {high:.2}]", mean.ratio),
-        None => format!("{:.2}", mean.ratio),
-    };
     let digits = usize::from(comparison.seeds.len() > 1);
     let rows = comparison.settings.iter().zip(&group.summaries).map(|(setting, summary)| {
         let [nodes, time, gap] = &summary.means;
@@ -73,8 +77,42 @@ fn means(comparison: &Comparison, group: &Group) -> Vec<Block> {
             relative(gap),
         ]
     });
-    let header = ["setting", "solved", "nodes", "ratio", "time (s)", "ratio", "gap (%)", "ratio"];
+    let header = [
+        "setting",
+        "solved",
+        "nodes",
+        "nodes ratio",
+        "time (s)",
+        "time ratio",
+        "gap (%)",
+        "gap ratio",
+    ];
     vec![heading, Block::table(&header, 1, rows.collect())]
+}
+
+fn distance_means(comparison: &Comparison, group: &Group<2>) -> Vec<Block> {
+    if group.summaries.is_empty() {
+        return Vec::new();
+    }
+    let models = counted(group.models, "model");
+    let heading = Block::Heading(match group.name {
+        "all" => format!("Distance of the bounds from the reference value ({models})"),
+        _ => format!("The same where every setting has a gap of 100% ({models})"),
+    });
+    let rows = comparison.settings.iter().zip(&group.summaries).map(|(setting, summary)| {
+        let means = summary.means.iter().flat_map(|it| [format!("{:.2}", it.value), relative(it)]);
+        std::iter::once(setting.clone()).chain(means).collect()
+    });
+    let header =
+        ["setting", "primal distance (%)", "primal ratio", "dual distance (%)", "dual ratio"];
+    vec![heading, Block::table(&header, 1, rows.collect())]
+}
+
+fn relative(mean: &Mean) -> String {
+    match mean.interval {
+        Some((low, high)) => format!("{:.2} [{low:.2}, {high:.2}]", mean.ratio),
+        None => format!("{:.2}", mean.ratio),
+    }
 }
 
 fn seconds(time: f64) -> String {
@@ -132,7 +170,8 @@ fn cost(comparison: &Comparison) -> Vec<Block> {
         ];
         cells.map(|cell| cell.unwrap_or("-".into())).into()
     });
-    let header = ["setting", "peak memory ratio", "largest", "plugin time (%)", "largest"];
+    let header =
+        ["setting", "peak memory ratio", "largest ratio", "plugin time (%)", "largest share (%)"];
     vec![
         Block::Heading("Memory and time in the plugin".into()),
         Block::table(&header, 1, rows.collect()),
@@ -168,8 +207,15 @@ fn wins_and_losses(comparison: &Comparison, top: usize) -> Vec<Block> {
     if rows.is_empty() {
         return Vec::new();
     }
-    let header =
-        ["setting", "change", "model", "baseline (s)", "time (s)", "baseline (%)", "gap (%)"];
+    let header = [
+        "setting",
+        "change",
+        "model",
+        "baseline time (s)",
+        "time (s)",
+        "baseline gap (%)",
+        "gap (%)",
+    ];
     vec![Block::Heading("Largest wins and losses".into()), Block::table(&header, 3, rows)]
 }
 
@@ -209,6 +255,20 @@ fn wrong_answers(comparison: &Comparison, reference: Option<&Reference>) -> Vec<
     blocks
 }
 
+fn unverified(comparison: &Comparison) -> Vec<Block> {
+    let rows = run_rows(comparison, |run| {
+        (run.status == UNVERIFIED).then(|| run.message.clone().unwrap_or_default())
+    });
+    if rows.is_empty() {
+        return Vec::new();
+    }
+    vec![
+        Block::Heading(format!("Unverified runs: {}", rows.len())),
+        Block::line("The final check doubts their results, so they count as unsolved."),
+        Block::table(&["model", "setting", "seed", "why"], 4, rows),
+    ]
+}
+
 fn failures(comparison: &Comparison) -> Vec<Block> {
     let rows = run_rows(comparison, |run| {
         let message = run.message.as_ref().map_or(String::new(), |message| format!(": {message}"));
@@ -233,7 +293,7 @@ fn run_rows(comparison: &Comparison, remark: fn(&Run) -> Option<String>) -> Vec<
 pub fn per_model(comparison: &Comparison) -> Vec<Block> {
     let mut header = vec!["model".to_owned(), "group".to_owned()];
     for setting in &comparison.settings {
-        header.extend([format!("{setting} (s)"), "gap (%)".into(), "nodes".into()]);
+        header.extend(["time (s)", "gap (%)", "nodes"].map(|name| format!("{setting} {name}")));
     }
     let rows = comparison.models.iter().map(|model| {
         let group = if model.hard {
@@ -245,8 +305,7 @@ pub fn per_model(comparison: &Comparison) -> Vec<Block> {
         };
         let mut row = vec![model.name.clone(), group.to_owned()];
         for cell in &model.cells {
-            let flawed = cell.runs.iter().any(|run| run.wrong.is_some() || is_failure(&run.status));
-            let mark = if flawed {
+            let mark = if cell.runs.iter().any(Run::is_flawed) {
                 "!"
             } else if cell.solved() < cell.runs.len() {
                 "*"
@@ -260,7 +319,9 @@ pub fn per_model(comparison: &Comparison) -> Vec<Block> {
     });
     vec![
         Block::Heading("Models".into()),
-        Block::line("Medians over seeds. * marks an unsolved run, and ! a wrong or failed one."),
+        Block::line(
+            "Medians over seeds. * marks an unsolved run, and ! a wrong, unverified or failed one.",
+        ),
         Block::table(&header, 2, rows.collect()),
     ]
 }

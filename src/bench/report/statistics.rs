@@ -1,7 +1,7 @@
 //! Shifted geometric means, and bootstrap intervals for their ratios.
 
 use super::comparison::{Cell, Comparison, ModelRuns};
-use super::results::Run;
+use super::results::{MAX_GAP, Run};
 
 const RESAMPLES: usize = 2000;
 /// The share of resamples beyond each end of an interval.
@@ -15,7 +15,8 @@ pub struct Metric {
 pub const NODES: Metric = Metric { shift: 100.0, value: |run| run.nodes };
 pub const TIME: Metric = Metric { shift: 1.0, value: |run| run.time };
 pub const GAP: Metric = Metric { shift: 1.0, value: |run| run.gap };
-const METRICS: [Metric; 3] = [NODES, TIME, GAP];
+const PRIMAL: Metric = Metric { shift: 1.0, value: |run| run.distances.unwrap_or_default()[0] };
+const DUAL: Metric = Metric { shift: 1.0, value: |run| run.distances.unwrap_or_default()[1] };
 
 impl Metric {
     /// The mean over the seeds of log(1 + value / shift), which is exactly 0 for values of 0.
@@ -25,18 +26,18 @@ impl Metric {
     }
 }
 
-pub struct Group {
+pub struct Group<const METRICS: usize = 3> {
     pub name: &'static str,
     pub models: usize,
     /// One for each setting; none if the group has no models.
-    pub summaries: Vec<Summary>,
+    pub summaries: Vec<Summary<METRICS>>,
 }
 
-pub struct Summary {
+pub struct Summary<const METRICS: usize = 3> {
     /// Models solved, as a mean over the seeds.
     pub solved: f64,
-    /// Nodes, time and gap.
-    pub means: [Mean; 3],
+    /// Nodes, time and gap; or the distances of the primal and the dual bound.
+    pub means: [Mean; METRICS],
 }
 
 pub struct Mean {
@@ -50,23 +51,35 @@ pub struct Mean {
 pub fn groups(comparison: &Comparison) -> [Group; 3] {
     let group = |name, belongs: fn(&ModelRuns) -> bool| {
         let models: Vec<_> = comparison.models.iter().filter(|model| belongs(model)).collect();
-        Group { name, models: models.len(), summaries: summarize(&models) }
+        Group { name, models: models.len(), summaries: summarize(&models, [NODES, TIME, GAP]) }
     };
     [group("all", |_| true), group("affected", |m| m.affected), group("affected-hard", |m| m.hard)]
 }
 
-fn summarize(models: &[&ModelRuns]) -> Vec<Summary> {
+/// The models with a reference value, and those of them with a gap of 100% in every setting.
+pub fn distances(comparison: &Comparison) -> [Group<2>; 2] {
+    let group = |name, belongs: fn(&Cell) -> bool| {
+        let is_measured = |model: &&ModelRuns| model.cells[0].runs[0].distances.is_some();
+        let models = comparison.models.iter().filter(is_measured);
+        let models: Vec<_> = models.filter(|model| model.cells.iter().all(belongs)).collect();
+        Group { name, models: models.len(), summaries: summarize(&models, [PRIMAL, DUAL]) }
+    };
+    [group("all", |_| true), group("full-gap", |cell| cell.gap >= MAX_GAP)]
+}
+
+fn summarize<const N: usize>(models: &[&ModelRuns], metrics: [Metric; N]) -> Vec<Summary<N>> {
     let Some(first) = models.first() else { return Vec::new() };
     // A row for each model, and a column for each setting and metric.
-    let width = first.cells.len() * METRICS.len();
+    let width = first.cells.len() * N;
     let cells = models.iter().flat_map(|model| &model.cells);
-    let logs: Vec<f64> = cells.flat_map(|cell| METRICS.map(|m| m.mean_log(cell))).collect();
+    let logs: Vec<f64> =
+        cells.flat_map(|cell| metrics.each_ref().map(|m| m.mean_log(cell))).collect();
     let means_of = |rows: &mut dyn Iterator<Item = usize>| {
         let mut sums = vec![0.0; width];
         for row in rows {
             sums.iter_mut().zip(&logs[row * width..]).for_each(|(sum, log)| *sum += log);
         }
-        let means = sums.iter().zip(METRICS.iter().cycle());
+        let means = sums.iter().zip(metrics.iter().cycle());
         means.map(|(sum, m)| m.shift * (sum / models.len() as f64).exp_m1()).collect::<Vec<_>>()
     };
     let means = means_of(&mut (0..models.len()));
@@ -77,7 +90,7 @@ fn summarize(models: &[&ModelRuns]) -> Vec<Summary> {
         .collect();
 
     let mean = |setting: usize, metric: usize| {
-        let column = setting * METRICS.len() + metric;
+        let column = setting * N + metric;
         let relative = |means: &Vec<f64>| ratio(means[column], means[metric]);
         let interval = (setting > 0 && models.len() > 1).then(|| {
             let mut ratios: Vec<f64> = resamples.iter().map(relative).collect();

@@ -18,6 +18,8 @@ use crate::bench::record::{BAD_INPUT, CRASH, ERROR, MEMORY_OVERRUN, OVERRUN};
 const LAST_WORDS: f64 = 2.0;
 /// Seconds between two looks at a solver's memory.
 const MEMORY_INTERVAL: f64 = 0.25;
+/// A result keeps its solution up to this many variables.
+const STORED_VALUES: usize = 100;
 
 pub(super) struct Process<'a> {
     pub job: &'a Job,
@@ -109,7 +111,7 @@ impl<'a> Process<'a> {
     }
 
     fn ending(&mut self, exit: ExitStatus) -> Ending {
-        let solve: Option<Value> = read_json(&self.json).ok().flatten();
+        let solve = read_json(&self.json).ok().flatten().map(without_long_solution);
         let reported = solve.as_ref().and_then(|solve| solve["status"].as_str());
         let last_error = self.move_errors_to_log();
         let (status, message) = match (self.overrun.take(), exit.code(), reported) {
@@ -140,6 +142,14 @@ impl Drop for Process<'_> {
         let _ = self.child.wait();
         let _ = fs::remove_file(&self.json);
     }
+}
+
+fn without_long_solution(mut solve: Value) -> Value {
+    let is_long = solve["solution"].as_object().is_some_and(|values| values.len() > STORED_VALUES);
+    if let Some(keys) = solve.as_object_mut().filter(|_| is_long) {
+        keys.remove("solution");
+    }
+    solve
 }
 
 /// The runner, tied to this process where the system can do so: a solver that survived `kill -9`
