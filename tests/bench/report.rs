@@ -132,7 +132,8 @@ fn the_verdict_comes_first_and_claims_only_what_the_interval_bears() {
         ),
         ("scip", "scip solves 2 of 2 models."),
     ] {
-        let text = desk.prints(&format!("report r.csv --time-limit 31 --settings {settings}"));
+        let text = desk
+            .prints(&format!("report r.csv --baseline scip --time-limit 31 --settings {settings}"));
         assert!(text.starts_with(&format!("Verdict: {verdict}")), "{text}");
     }
 }
