@@ -1,5 +1,6 @@
 //! Decodes and checks files before SCIP reads them.
 
+mod added_values;
 mod copy;
 mod error;
 mod format;
@@ -18,6 +19,7 @@ mod solution;
 mod source;
 pub mod text;
 
+pub use added_values::fill_added_values;
 pub use error::InputError;
 pub use format::instance_name;
 pub use model::{PreparedModel, prepare_model};
