@@ -57,6 +57,18 @@ const char* espcuts_family(struct Scip* scip, int index);
 /** The seconds spent in the plugin. */
 double espcuts_plugin_time(struct Scip* scip);
 
+/** The final check: judges the latest solve on the model as written, before the transformed
+ *  problem is freed.
+ *
+ *  Returns "" if SCIP's status stands. Otherwise each line says why the result can be called neither
+ *  optimal nor infeasible. The text is valid until this thread's next check. Returns NULL without
+ *  the plugin or without a solve.
+ *
+ *  `violation`, unless NULL, gets the best solution's worst relative violation: infinite outside a
+ *  function's domain, and -1 without a solution.
+ */
+const char* espcuts_check(struct Scip* scip, double* violation);
+
 /* The whole `main` of espcuts-run and of espcuts-bench, for launchers such as those that pip
  * installs. They take over the process's signals and standard output, and return its exit code. */
 

@@ -16,6 +16,7 @@ use crate::plugin::{self, Setting, Statistics};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
+    static LAST_WARNINGS: RefCell<CString> = RefCell::default();
 }
 
 struct Refusal {
@@ -154,6 +155,27 @@ pub unsafe extern "C" fn espcuts_family(scip: *mut c_void, index: c_int) -> *con
     let names = NAMES.get_or_init(|| cuts.iter().flat_map(|(key, _)| CString::new(*key)).collect());
     let name = usize::try_from(index).ok().and_then(|index| names.get(index));
     name.map_or(std::ptr::null(), |name| name.as_ptr())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn espcuts_check(scip: *mut c_void, violation: *mut f64) -> *const c_char {
+    // SAFETY: the contract is the same.
+    let (scip, violation) = unsafe { (Scip::from_raw(scip.cast()), violation.as_mut()) };
+    let review = scip.and_then(|scip| {
+        shielded(|| scip.has_begun_solving().then(|| plugin::review(scip))).flatten().flatten()
+    });
+    if let Some(violation) = violation {
+        *violation = review.as_ref().and_then(|review| review.violation).unwrap_or(-1.0);
+    }
+    let Some(review) = review else { return std::ptr::null() };
+    // A name may hold a line break.
+    let lines = review.doubts.iter().map(|doubt| doubt.replace(['\n', '\0'], " ") + "\n");
+    let text = CString::new(lines.collect::<String>()).unwrap_or_default();
+    let keep = |last: &RefCell<CString>| {
+        last.replace(text);
+        last.borrow().as_ptr()
+    };
+    LAST_WARNINGS.try_with(keep).unwrap_or(std::ptr::null())
 }
 
 #[unsafe(no_mangle)]

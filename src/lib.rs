@@ -26,6 +26,6 @@ pub use runner::run_main;
 #[cfg(feature = "russcip")]
 mod russcip_model;
 #[cfg(feature = "russcip")]
-pub use russcip_model::{Error, EspcutsExt};
+pub use russcip_model::{Check, Error, EspcutsExt};
 
 mod signomial;

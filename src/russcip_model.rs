@@ -10,6 +10,16 @@ use crate::plugin::{self, Setting, Statistics};
 #[error(transparent)]
 pub struct Error(scip_wrapper::Error);
 
+/// What the model as written says about a solve's result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Check {
+    /// The best solution's worst relative violation; infinite outside a function's domain.
+    pub violation: Option<f64>,
+    /// Why the result can be called neither optimal nor infeasible. Empty if SCIP's status stands.
+    pub warnings: Vec<String>,
+}
+
 mod sealed {
     pub trait Sealed {}
     impl<State> Sealed for russcip::Model<State> {}
@@ -26,6 +36,9 @@ pub trait EspcutsExt: sealed::Sealed + Sized {
 
     /// The plugin's part in the latest solve, or `None` if it is not included.
     fn espcuts_statistics(&self) -> Option<Statistics>;
+
+    /// The final check of the latest solve, or `None` without the plugin or without a solve.
+    fn espcuts_check(&self) -> Option<Check>;
 }
 
 impl<State> EspcutsExt for Model<State> {
@@ -36,6 +49,11 @@ impl<State> EspcutsExt for Model<State> {
 
     fn espcuts_statistics(&self) -> Option<Statistics> {
         plugin::statistics(handle(self).ok()?)
+    }
+
+    fn espcuts_check(&self) -> Option<Check> {
+        let review = plugin::review(handle(self).ok().filter(|scip| scip.has_begun_solving())?)?;
+        Some(Check { violation: review.violation, warnings: review.doubts })
     }
 }
 

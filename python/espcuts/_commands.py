@@ -23,17 +23,18 @@ def _launch(main: Callable[[int, list[object]], int]) -> int:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     is_chosen = os.environ.get("ESPCUTS_SCIP_LIB") or os.environ.get("SCIPOPTDIR")
-    if not is_chosen and (folder := _bundled_scip()):
+    if not is_chosen and (folder := _own_scip()):
         os.environ["ESPCUTS_SCIP_LIB"] = str(folder)
     arguments = [ffi.new("char[]", os.fsencode(argument)) for argument in sys.argv]
     return main(len(arguments), arguments)
 
 
-def _bundled_scip() -> Path | None:
-    """The folder of the SCIP in this Python's PySCIPOpt wheel, active environment or not."""
+def _own_scip() -> Path | None:
+    """The folder of the SCIP that this Python's PySCIPOpt uses, active environment or not."""
     spec = importlib.util.find_spec("pyscipopt")
     if spec is None or spec.origin is None:
         return None
     package = Path(spec.origin).parent
-    folders = [package.with_name("pyscipopt.libs"), package / ".dylibs"]
-    return next((folder for folder in folders if any(folder.glob("*scip*"))), None)
+    # A wheel brings its own, and conda's package uses the environment's.
+    folders = [package.with_name("pyscipopt.libs"), package / ".dylibs", Path(sys.prefix, "lib")]
+    return next((folder for folder in folders if any(folder.glob("libscip[-.]*"))), None)

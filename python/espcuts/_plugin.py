@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypedDict
 
 from ._native import ffi, lib
@@ -26,6 +27,19 @@ class Statistics(TypedDict):
     terms: int
     cuts: dict[str, int]
     plugin_time: float
+
+
+@dataclass(frozen=True)
+class Check:
+    """What the model as written says about a solve's result. It is true if SCIP's status stands."""
+
+    violation: float | None
+    """The best solution's worst relative violation; infinite outside a function's domain."""
+    warnings: list[str]
+    """Why the result can be called neither optimal nor infeasible."""
+
+    def __bool__(self) -> bool:
+        return not self.warnings
 
 
 class Plugin:
@@ -54,11 +68,7 @@ def include(model: Model, setting: str | None = None) -> Plugin:
     raises ValueError. RuntimeError means that the model has the plugin already, has begun
     solving or lacks the default plugins, or that its SCIP is not of version 10.
     """
-    # Imported late, because the commands start faster without it.
-    import pyscipopt.scip
-
-    if not isinstance(model, pyscipopt.scip.Model):
-        raise TypeError(f"model must be a pyscipopt.Model, not {type(model).__name__}")
+    scip_module = _module_of(model)
     if not isinstance(setting, str | None):
         raise TypeError(f"setting must be a str, not {type(setting).__name__}")
     if setting is not None and "\0" in setting:
@@ -66,12 +76,36 @@ def include(model: Model, setting: str | None = None) -> Plugin:
 
     name = ffi.NULL if setting is None else setting.encode()
     # A Windows module does not resolve the symbols of its dependencies.
-    library = ffi.NULL if os.name == "nt" else os.fsencode(pyscipopt.scip.__file__)
+    library = ffi.NULL if os.name == "nt" else os.fsencode(scip_module)
     code = lib.espcuts_include(_instance(model), name, library)
     if code != _SCIP_OKAY:
         error = ValueError if code == _SCIP_PARAMETERWRONGVAL else RuntimeError
         raise error(ffi.string(lib.espcuts_last_error()).decode())
     return Plugin(model)
+
+
+def check(model: Model) -> Check:
+    """Judges the latest solve on the model as written, as espcuts-run does.
+
+    Raises RuntimeError if the model lacks the plugin or is not solved, as after `freeTransform`.
+    """
+    _module_of(model)
+    violation = ffi.new("double *")
+    text = lib.espcuts_check(_instance(model), violation)
+    if not text:
+        raise RuntimeError("the check needs a model that has the plugin and has been solved")
+    warnings = [line.decode() for line in ffi.string(text).splitlines()]
+    return Check(violation[0] if violation[0] >= 0 else None, warnings)
+
+
+def _module_of(model: Model) -> str:
+    """The file of PySCIPOpt's extension, which `model` must come from."""
+    # Imported late, because the commands start faster without it.
+    import pyscipopt.scip
+
+    if not isinstance(model, pyscipopt.scip.Model):
+        raise TypeError(f"model must be a pyscipopt.Model, not {type(model).__name__}")
+    return pyscipopt.scip.__file__
 
 
 def _instance(model: Model) -> object:

@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 cp "$root/instances/production.nl" .
 
-# SCIP 10 and the plugin, under the names that a linker expects.
+# The wheel's SCIP and the plugin, under the names that a linker expects.
 scip=$("$PYTHON" -c 'import glob, sysconfig
 print(*glob.glob(sysconfig.get_path("platlib") + "/pyscipopt.libs/libscip*"))')
 mkdir lib
@@ -16,10 +16,16 @@ ln -s "$scip" lib/libscip.so
 ln -s "$(dirname "$scip")"/* "$target/release/libespcuts.so" lib
 c_flags=(-g -Wall -Wextra -Werror -I "$root/include" -L lib "-Wl,-rpath,$work/lib")
 
-# example NAME: the code block of docs/hosts.md that is marked so.
+# install_conda PACKAGE...: conda-forge's SCIP 10.1, with its headers, in the folder `conda`.
+install_conda() {
+    micromamba create --quiet --yes --prefix "$work/conda" --override-channels --channel conda-forge \
+        scip=10.1 "$@" > conda.log || { cat conda.log; exit 1; }
+}
+
+# example NAME [PAGE]: the code block of docs/hosts.md, or of that page, that is marked so.
 example() {
     awk -v mark="<!-- example: $1 -->" \
-        '$0 == mark { found = 1; getline; next } found && /^```/ { exit } found' "$root/docs/hosts.md"
+        '$0 == mark { found = 1; getline; next } found && /^```/ { exit } found' "$root/docs/${2:-hosts}.md"
 }
 
 # Runs an example, whose last line must give the optimum and some cuts.

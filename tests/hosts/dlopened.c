@@ -31,7 +31,7 @@ int main(int argc, char** argv) {
 
    void* library = dlopen(argv[1], RTLD_NOW | RTLD_LOCAL);
    Instance scip = create(library);
-   EXPECT(SCIPincludeEspcuts(scip, NULL) == OKAY);
+   EXPECT(SCIPincludeEspcuts(scip, "oic") == OKAY);
    EXPECT(FUNCTION(library, int, "SCIPreadProb", Instance, char*, char*)(scip, argv[3], NULL) == OKAY);
    EXPECT(FUNCTION(library, int, "SCIPsolve", Instance)(scip) == OKAY);
    EXPECT(fabs(FUNCTION(library, double, "SCIPgetPrimalbound", Instance)(scip) - atof(argv[4])) < 1e-3);

@@ -3,6 +3,7 @@
 #include <espcuts.h>
 #include <math.h>
 #include <scip/scip.h>
+#include <scip/scipdefplugins.h>
 #include <string.h>
 
 #include "expect.h"
@@ -23,6 +24,11 @@ static long long solve(SCIP* scip, double optimum) {
    double low = fmin(primal, dual), high = fmax(primal, dual), slack = 2 * GAP * fabs(optimum);
    EXPECT(low - slack <= optimum && optimum <= high + slack);
    EXPECT(high - low <= slack || SCIPgetNNodes(scip) == NODE_LIMIT);
+
+   double violation;
+   const char* warnings = espcuts_check(scip, &violation);
+   EXPECT(warnings && !*warnings && violation <= 1e-5);
+   EXPECT(SCIPgetNSols(scip) > 0 ? violation >= 0 : violation == -1);
 
    long long cuts = 0;
    for (int index = 0; espcuts_family(scip, index); ++index)
@@ -48,11 +54,12 @@ int main(int argc, char** argv) {
    OK(SCIPsolve(scip));
    EXPECT(refuses(scip, setting, SCIP_INVALIDCALL, "before solving"));
    EXPECT(espcuts_terms(scip) == -1 && espcuts_cuts(scip, NULL) == -1);
+   EXPECT(!espcuts_check(scip, NULL) && !espcuts_check(NULL, NULL));
    OK(SCIPfreeTransform(scip));
    OK(SCIPincludeEspcuts(scip, setting));
    EXPECT(refuses(scip, NULL, SCIP_INVALIDCALL, "already"));
    EXPECT(espcuts_cuts(scip, "oc") == 0 && espcuts_cuts(scip, "none") == -1);
-   EXPECT(!espcuts_family(scip, -1));
+   EXPECT(!espcuts_family(scip, -1) && !espcuts_check(scip, NULL));
 
    long long first = 0, second = 0;
    for (int i = 2; i + 1 < argc; i += 2) {

@@ -16,11 +16,14 @@ fn main() {
     assert!(refusal(with_problem().solve()).contains("before solving"));
     assert_eq!(with_problem().espcuts_statistics(), None);
 
-    let mut model = with_problem().include_espcuts(Setting::default()).unwrap();
+    let mut model = with_problem().include_espcuts(Setting::Oic).unwrap();
     for _ in 0..2 {
+        assert_eq!(model.espcuts_check(), None);
         let solved = model.solve();
         assert!((solved.obj_val() - 24.0).abs() < 1e-3);
         assert!(solved.espcuts_statistics().unwrap().terms > 0);
+        let check = solved.espcuts_check().unwrap();
+        assert!(check.warnings.is_empty() && check.violation.unwrap() <= 1e-5);
         model = solved.free_transform();
     }
 }

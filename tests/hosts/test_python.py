@@ -32,7 +32,7 @@ def cuts(plugin):
 
 def test_include_before_the_problem_and_solve_twice():
     model = Model()
-    plugin = espcuts.include(model)
+    plugin = espcuts.include(model, "oic")
     assert cuts(plugin) == 0
     model.readProblem(PRODUCTION)
     for _ in range(2):
@@ -117,6 +117,43 @@ def test_wrong_calls_raise_and_leave_the_model_usable():
         espcuts.include(model)
     model.optimize()
     assert model.getObjVal() == OPTIMUM
+
+
+def test_the_check_needs_the_plugin_and_a_solve():
+    model = production()
+    model.optimize()
+    with pytest.raises(RuntimeError, match="has the plugin"):
+        espcuts.check(model)
+    model.freeTransform()
+    espcuts.include(model)
+    with pytest.raises(RuntimeError, match="has been solved"):
+        espcuts.check(model)
+    with pytest.raises(TypeError):
+        espcuts.check(None)
+    model.optimize()
+    check = espcuts.check(model)
+    assert check and check.warnings == [] and 0 <= check.violation <= 1e-5
+
+
+def test_the_check_refutes_a_point_that_scip_accepts():
+    model = Model()
+    model.hideOutput()
+    espcuts.include(model, "scip")
+    b, h = model.addVar("b", ub=0.01), model.addVar("h", ub=0.1)
+    model.addCons(b * h**3 / 12 >= 2e-7, name="stiffness")
+    model.setObjective(b + h)
+    model.optimize()
+    assert model.getVal(b) * model.getVal(h) ** 3 / 12 < 1e-7
+    check = espcuts.check(model)
+    assert not check and check.violation > 1e-3 and "stiffness" in check.warnings[0]
+
+
+def test_the_check_has_no_violation_without_a_solution():
+    model = production()
+    espcuts.include(model)
+    model.addCons(model.getVars()[0] ** 2 <= -1)
+    model.optimize()
+    assert espcuts.check(model) == espcuts.Check(violation=None, warnings=[])
 
 
 def test_the_runner_uses_the_scip_of_its_own_environment(tmp_path):
