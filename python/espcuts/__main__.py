@@ -1,0 +1,7 @@
+"""`python -m espcuts` is espcuts-run."""
+
+import sys
+
+from ._commands import run
+
+sys.exit(run())
