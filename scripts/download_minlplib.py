@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Download MINLPLib models (minlplib.org, CC BY 4.0) as .nl files.
+"""Download MINLPLib models (minlplib.org, CC BY 4.0) as .nl files, and their bounds.
 
 Without names it fetches the 251 models of the paper. Run it again to resume.
 """
@@ -8,19 +8,27 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import csv
 import http.client
+import io
+import math
 import os
 import re
 import sys
 import time
 import urllib.error
+import urllib.parse
 import urllib.request
+from collections.abc import Callable
 from pathlib import Path
 
 DEFAULT_URL = "https://www.minlplib.org/nl"
 PAPER_MODELS = Path(__file__).resolve().with_name("paper-models.txt")
 NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.+-]*")
 NL_HEADER = re.compile(rb"[gb]\d.*\n(?:[ \t]*\d.*\n){9}")
+# MINLPLib's table of all its models, which lies beside the folder of .nl files.
+TABLE = "instancedata.csv"
+TABLE_COLUMNS = {"name", "objsense", "primalbound", "dualbound"}
 ATTEMPTS = 3
 # After so many models in a row that fail at every attempt, the server is taken to be down.
 GIVE_UP_AFTER = 3
@@ -32,6 +40,10 @@ class Refused(Exception):
 
 class Unavailable(Exception):
     """The transfer failed, and another attempt may succeed."""
+
+
+# Turns an answer into the file to save. It is told whether the answer is known to be whole.
+Check = Callable[[bytes, bool], bytes]
 
 
 def read_list(path: Path) -> list[str]:
@@ -51,39 +63,65 @@ def has_last_segments(model: bytes) -> bool:
     return model.count(b"\n", segments[-1].end()) >= int(segments[-1][1])
 
 
-def fetch(url: str, timeout: float) -> bytes:
+def as_model(answer: bytes, is_whole: bool) -> bytes:
+    if not NL_HEADER.match(answer):
+        raise Refused("the answer is not an .nl model")
+    if not is_whole and not has_last_segments(answer):
+        raise Refused("the answer has no stated length, and may be cut short")
+    return answer
+
+
+def as_reference(answer: bytes, _is_whole: bool) -> bytes:
+    """MINLPLib's table in the columns of `espcuts-bench report --reference`."""
+    text = answer.decode("utf-8-sig", errors="replace")
+    table = csv.DictReader(io.StringIO(text, newline=""), delimiter=";")
+    reference = io.StringIO()
+    writer = csv.writer(reference, lineterminator="\n")
+    writer.writerow(["instance", "sense", "primal_bound", "dual_bound"])
+    try:
+        if not TABLE_COLUMNS.issubset(table.fieldnames or []):
+            raise Refused("the answer is not MINLPLib's table of models")
+        for row in table:
+            if None in row.values() or not NAME.fullmatch(row["name"]):
+                raise ValueError("the row is cut short or damaged")
+            bounds = [row["primalbound"], row["dualbound"]]
+            known = [bound if bound and math.isfinite(float(bound)) else "" for bound in bounds]
+            # A model without an objective has no sense.
+            writer.writerow([row["name"], "max" if row["objsense"] == "max" else "min", *known])
+    except (ValueError, csv.Error) as error:
+        raise Refused(f"line {table.line_num}: {error}") from error
+    return reference.getvalue().encode()
+
+
+def fetch(url: str, check: Check, timeout: float) -> bytes:
     request = urllib.request.Request(url, headers={"User-Agent": "espcuts-download"})
     try:
         with urllib.request.urlopen(request, timeout=timeout) as response:
             # Reading fails on a body cut short, but only if the server has said where it ends.
             is_delimited = response.length is not None or response.chunked
-            model: bytes = response.read()
+            answer: bytes = response.read()
     except urllib.error.HTTPError as error:
         is_transient = error.code >= 500 or error.code in (408, 429)
         raise (Unavailable if is_transient else Refused)(str(error)) from error
     except (OSError, http.client.HTTPException) as error:
         raise Unavailable(str(error)) from error
-    if not NL_HEADER.match(model):
-        raise Refused("the answer is not an .nl model")
-    if not is_delimited and not has_last_segments(model):
-        raise Refused("the answer has no stated length, and may be cut short")
-    return model
+    return check(answer, is_delimited)
 
 
-def fetch_patiently(url: str, timeout: float, pause: float) -> bytes:
+def fetch_patiently(url: str, check: Check, options: argparse.Namespace) -> bytes:
     for attempt in range(1, ATTEMPTS):
         try:
-            return fetch(url, timeout)
+            return fetch(url, check, options.timeout)
         except Unavailable:
-            time.sleep(pause * 4**attempt)
-    return fetch(url, timeout)
+            time.sleep(options.pause * 4**attempt)
+    return fetch(url, check, options.timeout)
 
 
-def save(path: Path, model: bytes) -> None:
+def save(path: Path, content: bytes) -> None:
     staged = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         with staged.open("wb") as file:
-            file.write(model)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         staged.replace(path)
@@ -111,7 +149,7 @@ def download(names: list[str], options: argparse.Namespace) -> list[str]:
         time.sleep(options.pause if index else 0)
         url = f"{options.base_url.rstrip('/')}/{name}.nl"
         try:
-            model = fetch_patiently(url, options.timeout, options.pause)
+            model = fetch_patiently(url, as_model, options)
         except (Refused, Unavailable) as error:
             outages = outages + 1 if isinstance(error, Unavailable) else 0
             missing.append(name)
@@ -123,11 +161,31 @@ def download(names: list[str], options: argparse.Namespace) -> list[str]:
     return missing
 
 
+def download_reference(path: Path, options: argparse.Namespace) -> bool:
+    """Fetch the bounds of all models unless the file exists, and tell whether it now does."""
+    if path.is_file():
+        print(f"{path} is kept; remove it to fetch the bounds anew")
+        return True
+    url = urllib.parse.urljoin(options.base_url.rstrip("/"), TABLE)
+    try:
+        reference = fetch_patiently(url, as_reference, options)
+    except (Refused, Unavailable) as error:
+        print(f"no {path}: {url}: {error}", file=sys.stderr)
+        return False
+    path.parent.mkdir(parents=True, exist_ok=True)
+    save(path, reference)
+    print(f"the bounds are in {path}")
+    return True
+
+
 def parse_arguments() -> tuple[list[str], argparse.Namespace]:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help="models to download")
     parser.add_argument("--list", type=Path, metavar="FILE", help="a file with one name a line")
     parser.add_argument("--out", type=Path, default=Path("minlplib"), help="default: %(default)s")
+    parser.add_argument(
+        "--reference", type=Path, metavar="FILE", help="also save the best known bounds as CSV"
+    )
     parser.add_argument("--base-url", default=DEFAULT_URL, help="default: %(default)s")
     parser.add_argument("--timeout", type=float, default=60, help="seconds to wait for data")
     parser.add_argument("--pause", type=float, default=0.2, help="seconds between two requests")
@@ -152,6 +210,7 @@ def main() -> int:
     names, options = parse_arguments()
     try:
         missing = download(names, options)
+        lacks_bounds = options.reference and not download_reference(options.reference, options)
     except KeyboardInterrupt:
         print("interrupted; the same command resumes", file=sys.stderr)
         return 130
@@ -161,7 +220,7 @@ def main() -> int:
     print(f"{len(names) - len(missing)} of {len(names)} models are in {options.out}")
     if missing:
         print(f"missing: {' '.join(missing)}", file=sys.stderr)
-    return 1 if missing else 0
+    return 1 if missing or lacks_bounds else 0
 
 
 if __name__ == "__main__":

@@ -15,6 +15,10 @@ MODEL = (
     b"g3 1 1 0\n 1 0 1 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 0 1\n 0 0\n 0 0 0 0 0\n"
     b"O0 0\nn0\nb\n0 1 2\nk0\nG0 1\n0 1\n"
 )
+TABLE = (
+    b"name;application;dualbound;objsense;primalbound;source\n"
+    b'a;"Pumps; pipes";1.5;min;2.0;x\nb;;inf;max;-3e-05;x\nc;;0.0;;;x\n'
+)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -25,6 +29,7 @@ class Handler(BaseHTTPRequestHandler):
         status, body, length = {
             "absent": (404, b"<html>no</html>", 15),
             "page": (200, b"<html>no</html>", 15),
+            "/instancedata.csv": (200, self.server.table, None),
             "empty": (200, b"", 0),
             "short": (200, MODEL[:-9], len(MODEL)),
             "unsized": (200, MODEL, None),
@@ -50,7 +55,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.stalled = [], threading.Event()
+        server.requests, server.stalled, server.table = [], threading.Event(), TABLE
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -108,6 +113,23 @@ def test_reads_a_list_and_replaces_a_saved_error_page(server, tmp_path):
     assert run(server, tmp_path, "--list", tmp_path / "list.txt")[0] == 0
     assert server.requests == ["a", "b"]
     assert (tmp_path / "a.nl").read_bytes() == MODEL
+
+
+def test_the_reference_has_the_reports_columns_and_is_fetched_once(server, tmp_path):
+    reference = tmp_path / "new" / "reference.csv"
+    assert [run(server, tmp_path, "a", "--reference", reference)[0] for _ in range(2)] == [0, 0]
+    assert server.requests == ["a", "/instancedata.csv"]
+    assert reference.read_text() == (
+        "instance,sense,primal_bound,dual_bound\na,min,2.0,1.5\nb,max,-3e-05,\nc,min,,0.0\n"
+    )
+
+
+@pytest.mark.parametrize("table", [b"", b"<html>", TABLE[:-7], TABLE.replace(b"1.5", b"1,5")])
+def test_a_bad_table_leaves_no_reference(server, tmp_path, table):
+    server.table = table
+    code, errors = run(server, tmp_path, "a", "--reference", tmp_path / "reference.csv")
+    assert (code, os.listdir(tmp_path)) == (1, ["a.nl"])
+    assert "instancedata.csv: " in errors
 
 
 def test_a_path_is_no_name(server, tmp_path):
