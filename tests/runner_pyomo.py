@@ -104,3 +104,37 @@ def test_time_limit_without_a_solution():
 def test_a_wide_gap_is_not_called_optimal():
     results = solve(budget(), options={"setting": "disable", "limits/gap": 0.5})
     assert results.solver.termination_condition == Ended.other
+
+
+def test_numerical_trouble_leaves_the_best_solution_and_both_bounds():
+    model = pyo.ConcreteModel()
+    uppers = [1e11, 1e5, 1e11, 1e2, 1e7]
+    model.x = pyo.Var(range(5), bounds=lambda _, j: (0, uppers[j]))
+    model.rows = pyo.ConstraintList()
+    for *weights, side in [
+        (4e0, -9e8, 9e2, -8e1, 5e5, 1),
+        (-1e11, -5e2, 2e-7, -5e-2, 6e-5, 1),
+        (9e0, -1e3, -9e4, -3e13, 1e3, 0),
+        (3e-6, 6e-8, 7e0, -4e-2, -8e11, 1),
+        (-9e6, -8e-6, 8e4, -6e-5, 1e9, 1),
+    ]:
+        model.rows.add(sum(w * model.x[j] for j, w in enumerate(weights)) <= side)
+    model.cost = pyo.Objective(expr=-sum(model.x.values()))
+    solver = solve(model, options={"setting": "scip"}).solver
+    assert solver.termination_condition == Ended.other
+    assert "numerical trouble" in solver.message
+    assert pyo.value(model.cost) == pytest.approx(solver.primal_bound)
+    assert solver.dual_bound < solver.primal_bound < 0
+
+
+def test_a_point_that_fails_the_final_check_is_not_loaded():
+    model = pyo.ConcreteModel()
+    model.d = pyo.Var(bounds=(0.001, 0.1))
+    model.stiffness = pyo.Constraint(expr=0.05 * model.d**4 >= 8e-9)
+    model.cost = pyo.Objective(expr=model.d)
+    options = {"setting": "scip"}
+    solver = solve(model, options=options, symbolic_solver_labels=True).solver
+    assert solver.termination_condition == Ended.other
+    assert solver.message.startswith("unverified")
+    assert "stiffness" in solver.message
+    assert (model.d.value, solver.primal_bound) == (None, 1e20)

@@ -33,7 +33,6 @@ scip_functions! {
     fn SCIPgetBestSol(*mut SCIP) -> *mut SCIP_SOL;
     fn SCIPgetSolVal(*mut SCIP, *mut SCIP_SOL, *mut SCIP_VAR) -> f64;
     fn SCIPgetSolOrigObj(*mut SCIP, *mut SCIP_SOL) -> f64;
-    fn SCIPcheckSolOrig(*mut SCIP, *mut SCIP_SOL, *mut c_uint, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPcheckCons(*mut SCIP, *mut SCIP_CONS, *mut SCIP_SOL, c_uint, c_uint, c_uint, *mut c_uint) -> SCIP_RETCODE;
     fn SCIPvarGetIndex(*mut SCIP_VAR) -> c_int;
     fn SCIPprintDisplayLine(*mut SCIP, *mut FILE, c_uint, c_uint) -> SCIP_RETCODE;
@@ -133,6 +132,7 @@ scip_functions! {
     fn SCIPparamGetType(*mut SCIP_PARAM) -> SCIP_PARAMTYPE;
     fn SCIPparamIsFixed(*mut SCIP_PARAM) -> c_uint;
     fn SCIPparamIsDefault(*mut SCIP_PARAM) -> c_uint;
+    fn SCIPunfixParam(*mut SCIP, *const c_char) -> SCIP_RETCODE;
     fn SCIPfixParam(*mut SCIP, *const c_char) -> SCIP_RETCODE;
     fn SCIPparamGetBool(*mut SCIP_PARAM) -> c_uint;
     fn SCIPparamGetInt(*mut SCIP_PARAM) -> c_int;

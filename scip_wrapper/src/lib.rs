@@ -17,4 +17,7 @@ pub use discovery::{DiscoveryError, PINNED_SCIP_VERSION, Search};
 pub use error::{Error, Result};
 pub use params::{Declaration, ParamValue};
 pub use scip::Scip;
-pub use solver::{Failure, Outcome, Solution, Solver, Status, scip_version};
+pub use solver::{
+    Diversion, Failure, Outcome, Solution, Solver, Status, Stream, default_to_one_openmp_thread,
+    scip_version,
+};

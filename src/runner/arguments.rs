@@ -8,6 +8,8 @@ use clap::error::ErrorKind;
 use clap::{Parser, value_parser};
 use scip_wrapper::Search;
 
+use super::outputs::is_stdout;
+use super::quantities;
 use crate::plugin::Setting;
 
 const USAGE: &str = "espcuts-run MODEL [OPTIONS]
@@ -20,7 +22,7 @@ const EXIT_CODES: &str = "Exit codes:
   2  bad usage or input
   3  a cut, a bound or the final result contradicts the point of --audit";
 
-/// Solves a model with SCIP and cutting planes for signomial terms.
+/// Proves the global optimum of a model with signomial terms, with SCIP and the espcuts plugin.
 #[derive(Debug, Parser)]
 #[command(name = "espcuts-run", override_usage = USAGE, after_help = EXIT_CODES)]
 #[command(args_override_self = true, allow_negative_numbers = true)]
@@ -29,31 +31,31 @@ pub(super) struct Arguments {
     #[arg(required_unless_present_any = ["shell", "locate_scip", "version"])]
     pub model: Option<PathBuf>,
 
-    /// Which cuts to use
-    #[arg(long, value_name = "S", default_value_t, value_parser = setting_parser())]
+    /// Which techniques to use
+    #[arg(long, value_name = "S", ignore_case = true, default_value_t, value_parser = setting_parser())]
     pub setting: Setting,
 
-    /// Stop after this many seconds
-    #[arg(long, value_name = "SEC", value_parser = non_negative)]
+    /// Stop after this many seconds, or a time such as 90m or 1h
+    #[arg(long, value_name = "TIME", value_parser = quantities::seconds)]
     pub time_limit: Option<f64>,
 
     /// Stop after this many nodes
-    #[arg(long, value_name = "N", value_parser = value_parser!(i64).range(0..))]
+    #[arg(long, value_name = "N", value_parser = quantities::count)]
     pub node_limit: Option<i64>,
 
-    /// Stop at this relative gap [default: 1e-4]
-    #[arg(long, value_name = "G", value_parser = non_negative)]
+    /// Stop at this relative gap, such as 0.01 or 1% [default: 1e-4]
+    #[arg(long, value_name = "G", value_parser = quantities::fraction)]
     pub gap: Option<f64>,
 
-    /// Stop when SCIP counts this many megabytes in use
-    #[arg(long, value_name = "MB", value_parser = non_negative)]
+    /// Stop when SCIP counts this many megabytes in use, or a size such as 4G
+    #[arg(long, value_name = "SIZE", value_parser = quantities::megabytes)]
     pub memory_limit: Option<f64>,
 
     /// Shift SCIP's random seeds
     #[arg(long, value_name = "N", value_parser = value_parser!(i32).range(0..))]
     pub seed: Option<i32>,
 
-    /// Run this many copies of SCIP that share solutions and bounds
+    /// Divide the log-space search among threads, or else run this many copies of SCIP
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=64))]
     pub threads: u8,
 
@@ -65,9 +67,17 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub param: Vec<(String, String)>,
 
-    /// Leave out SCIP's log
+    /// Start from this point in SCIP's solution format, which may be partial or infeasible
+    #[arg(long, value_name = "FILE")]
+    pub start: Option<PathBuf>,
+
+    /// Leave out the log
     #[arg(long, short)]
-    pub quiet: bool,
+    quiet: bool,
+
+    /// Write the whole log to a file, with --quiet too; with -, to standard output
+    #[arg(long, value_name = "FILE|-")]
+    pub log: Option<PathBuf>,
 
     /// Print SCIP's statistics, with the plugin's table
     #[arg(long)]
@@ -94,7 +104,7 @@ pub(super) struct Arguments {
     offline: bool,
 
     /// Start SCIP's interactive shell with the plugin in it
-    #[arg(long, conflicts_with_all = ["model", "json", "write_solution", "audit", "statistics", "quiet", "threads", "ampl"])]
+    #[arg(long, conflicts_with_all = ["model", "json", "write_solution", "audit", "start", "log", "statistics", "quiet", "threads", "ampl"])]
     shell: bool,
 
     /// Print the path of the SCIP library, installing it if need be
@@ -146,6 +156,18 @@ impl Arguments {
         }
     }
 
+    pub fn is_quiet(&self) -> bool {
+        self.quiet && !self.shows_full_log()
+    }
+
+    pub fn shows_full_log(&self) -> bool {
+        self.log.as_deref().is_some_and(is_stdout)
+    }
+
+    pub fn log_file(&self) -> Option<&Path> {
+        self.log.as_deref().filter(|path| !is_stdout(path))
+    }
+
     pub fn search(&self) -> Search {
         Search { library: self.scip_lib.clone(), offline: self.offline }
     }
@@ -154,10 +176,6 @@ impl Arguments {
 fn setting_parser() -> impl TypedValueParser<Value = Setting> {
     PossibleValuesParser::new(Setting::ALL.iter().map(|setting| setting.name()))
         .try_map(|name| name.parse::<Setting>().map_err(|error| error.to_string()))
-}
-
-fn non_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number| *number >= 0.0).ok_or("expected a number, zero or more")
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -7,6 +7,7 @@ use scip_wrapper::{Scip, Solver};
 use super::arguments::Arguments;
 use super::error::{RunError, note};
 use super::memory::SystemLimits;
+use super::{nearest, quantities};
 use crate::{input, plugin};
 
 pub(super) const SETTING_PARAMETER: &str = "nlhdlr/espcuts/setting";
@@ -68,6 +69,7 @@ impl Parameters {
             ("--gap", "limits/gap", capped(arguments.gap, f64::MAX)),
             ("--memory-limit", "limits/memory", capped(arguments.memory_limit, NO_MEMORY_LIMIT)),
             ("--seed", "randomization/randomseedshift", arguments.seed.map(|n| n.to_string())),
+            ("--threads", "nlhdlr/espcuts/threads", threads.clone()),
             ("--threads", "parallel/minnthreads", threads.clone()),
             ("--threads", "parallel/maxnthreads", threads),
         ];
@@ -85,8 +87,17 @@ impl Parameters {
             self.list.iter().partition(|parameter| parameter.name == SETTING_PARAMETER);
         for Parameter { name, value, origin, .. } in settings.into_iter().chain(others) {
             let is_emphasis = name == "emphasis";
-            if self.skip_unknown && !is_emphasis && !scip.has_param(name) {
-                note(format_args!("warning: {origin}: ignoring the unknown parameter {name}"));
+            if !is_emphasis && !scip.has_param(name) {
+                let names = scip.param_names();
+                let guess = nearest::parameter(name, &names);
+                let guess = guess.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
+                if !self.skip_unknown {
+                    let message = format!("{origin}: unknown parameter {name:?}{guess}");
+                    return Err(RunError::Input(message));
+                }
+                note(format_args!(
+                    "warning: {origin}: ignoring the unknown parameter {name}{guess}"
+                ));
                 continue;
             }
             if name == SETTING_PARAMETER {
@@ -94,7 +105,7 @@ impl Parameters {
                 known.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
             }
             let result =
-                if is_emphasis { scip.set_emphasis(value) } else { scip.set_param(name, value) };
+                if is_emphasis { scip.set_emphasis(value) } else { set_param(scip, name, value) };
             result.map_err(|error| RunError::Input(format!("{origin}: {error}")))?;
         }
         // Last, so that a flag can override a fixed line of a file.
@@ -104,6 +115,15 @@ impl Parameters {
             scip.fix_param(&parameter.name)?;
         }
         Ok(())
+    }
+}
+
+/// An integer may be written as `1e6`, or as Python's `1000000.0`.
+fn set_param(scip: Scip, name: &str, text: &str) -> scip_wrapper::Result<()> {
+    let is_integer = scip.param::<i32>(name).is_ok() || scip.param::<i64>(name).is_ok();
+    match quantities::count(text) {
+        Ok(count) if is_integer => scip.set_param(name, &count.to_string()),
+        _ => scip.set_param(name, text),
     }
 }
 
@@ -119,7 +139,7 @@ pub(super) fn new_solver(
     }
     arguments.search().bind(&note)?;
     let solver = Solver::new()?;
-    solver.set_quiet(arguments.quiet);
+    solver.set_quiet(arguments.is_quiet());
     plugin::include(solver.scip(), arguments.setting)?;
     solver.scip().set_param("limits/gap", &DEFAULT_GAP.to_string())?;
     parameters.apply(solver.scip())?;

@@ -70,3 +70,14 @@ pub(super) fn is_closed(reserved: Option<&Reserved>) -> bool {
 pub(super) fn is_closed(_reserved: Option<&Reserved>) -> bool {
     false
 }
+
+/// Gives whoever reads standard error through a pipe a moment to catch up.
+pub(super) fn wait_until_errors_are_read() {
+    #[cfg(unix)]
+    for _ in 0..100 {
+        match rustix::io::ioctl_fionread(io::stderr()) {
+            Ok(1..) => std::thread::sleep(std::time::Duration::from_millis(5)),
+            _ => break,
+        }
+    }
+}

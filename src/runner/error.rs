@@ -40,8 +40,11 @@ impl RunError {
 
 /// Prints one line on standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub(super) fn note(message: std::fmt::Arguments) {
-    let line = message.to_string().replace(char::is_control, " ");
-    let _ = io::stderr().write_all(format!("espcuts-run: {line}\n").as_bytes());
+    let _ = io::stderr().write_all(note_line(message).as_bytes());
+}
+
+pub(super) fn note_line(message: std::fmt::Arguments) -> String {
+    format!("espcuts-run: {}\n", super::words::printable(&message.to_string()))
 }
 
 pub(super) fn cannot_write(what: impl Display, cause: impl Display) -> RunError {

@@ -9,7 +9,7 @@ use super::arguments::Arguments;
 use super::console::{self, Reserved};
 use super::error::{RunError, cannot_write, note};
 use super::report::Report;
-use crate::input::instance_name;
+use crate::input::{ADDED_PREFIX, instance_name};
 use crate::output::{check_writable, destination, is_stream, write_atomically};
 
 pub(super) struct Outputs<'a> {
@@ -30,8 +30,9 @@ impl<'a> Outputs<'a> {
     ) -> Result<Self, RunError> {
         let (json, solution) = (arguments.json.as_deref(), arguments.write_solution.as_deref());
         let all = json.into_iter().chain(solution).chain(further.iter().copied());
+        let all = all.chain(arguments.log_file());
         let (piped, files): (Vec<_>, Vec<_>) = all.partition(|path| is_stdout(path));
-        if piped.len() > 1 {
+        if piped.len() + usize::from(arguments.shows_full_log()) > 1 {
             return Err(RunError::Input("only one result can go to standard output".into()));
         }
         let mut taken = inputs(arguments, model);
@@ -105,7 +106,7 @@ fn rescue(bytes: &[u8]) -> io::Result<PathBuf> {
     Ok(file.keep()?.1)
 }
 
-fn is_stdout(path: &Path) -> bool {
+pub(super) fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
@@ -115,6 +116,7 @@ fn inputs(arguments: &Arguments, model: &Path) -> Vec<(PathBuf, &'static str)> {
     inputs.extend(names.map(|file| (model.with_file_name(file), "the model's names")));
     inputs.extend(arguments.params.clone().map(|path| (path, "the parameter file")));
     inputs.extend(arguments.audit.clone().map(|path| (path, "the solution to audit")));
+    inputs.extend(arguments.start.clone().map(|path| (path, "the starting point")));
     inputs
 }
 
@@ -123,11 +125,13 @@ fn is_same_file(output: &Path, other: &Path) -> bool {
     !is_stream(other) && destination(output) == destination(other)
 }
 
-/// SCIP's solution format, with every digit of each value. Zeros are left out.
+/// SCIP's solution format, with every digit of each value. Zeros are left out, and so are the
+/// variables that the runner added. SCIP needs those of its own readers to read the file back.
 fn solution_file(best: Option<&Solution>) -> Vec<u8> {
     let Some(best) = best else { return b"no solution available\n".to_vec() };
     let mut text = format!("objective value: {:?}\n", best.objective).into_bytes();
-    for (name, value) in best.values.iter().filter(|(_, value)| *value != 0.0) {
+    let is_listed = |name: &[u8], value| value != 0.0 && !name.starts_with(ADDED_PREFIX.as_bytes());
+    for (name, value) in best.values.iter().filter(|(name, value)| is_listed(name, *value)) {
         text.extend(name);
         text.extend(format!(" {value:?}\n").bytes());
     }

@@ -21,10 +21,13 @@ pub(super) struct Report {
     /// The part of it that the user knows.
     pub variables: Option<Vec<(String, f64)>>,
     pub warnings: Vec<String>,
+    /// Constraints that are proved to conflict.
+    pub conflict: Option<Vec<String>>,
     pub techniques: Vec<(&'static str, u64)>,
     pub statistics: Statistics,
     pub audit: Option<AuditReport>,
     pub threads: u8,
+    pub is_concurrent: bool,
     /// The system's limit on memory, if that ended the solve.
     pub system_limit_mb: Option<u64>,
     /// Why SCIP gave up, if it did.
@@ -64,10 +67,11 @@ impl Report {
             "primal_bound": outcome.primal_bound,
             "dual_bound": outcome.dual_bound,
             // SCIP passes off the final bound of a concurrent solve as the root's.
-            "root_dual_bound": (self.threads == 1).then_some(outcome.root_dual_bound),
+            "root_dual_bound": (!self.is_concurrent).then_some(outcome.root_dual_bound),
             "gap": outcome.gap,
             "violation": self.verdict.violation,
             "warnings": self.warnings,
+            "conflict": self.conflict,
             "search": self.verdict.search,
             "nodes": outcome.nodes,
             "time": outcome.seconds,

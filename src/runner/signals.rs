@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::error::{RunError, note};
+use super::error::RunError;
+use super::log::Log;
 
 /// `timeout` and batch systems deliver one request twice, so a quick repeat must not kill.
 const GRACE: Duration = Duration::from_secs(2);
@@ -41,13 +42,13 @@ impl Signals {
 
     /// As [`received`](Self::received), for polling while SCIP runs. If SCIP is slow to stop, it
     /// offers the user a way out.
-    pub fn poll(&self) -> bool {
+    pub fn poll(&self, log: &Log) -> bool {
         if !self.received() {
             return false;
         }
         let overdue = self.first_seen.get_or_init(Instant::now).elapsed() > GRACE;
         if overdue && !self.next_ctrl_c_kills.swap(true, SeqCst) {
-            note(format_args!("SCIP is finishing a step; Ctrl-C again quits without results"));
+            log.note(format_args!("SCIP is finishing a step; Ctrl-C again quits without results"));
         }
         true
     }

@@ -29,9 +29,12 @@ pub(super) fn text(report: &Report) -> String {
         violation.map(|amount| row("violation", amount)).unwrap_or_default(),
         row("nodes", outcome.nodes.to_string()),
         row("time", format!("{:.2} s", outcome.seconds)),
-        plugin_rows(report),
+        match report.verdict.search {
+            "scip" => plugin_rows(report),
+            search => row("search", search) + &audit_row(report),
+        },
         report.variables.as_deref().map(variables).unwrap_or_default(),
-        warnings(report),
+        warnings(&report.warnings),
     ]
     .concat()
 }
@@ -52,19 +55,23 @@ fn status(report: &Report) -> String {
 pub(super) fn plugin_rows(report: &Report) -> String {
     let Statistics { terms, cuts, plugin_time } = &report.statistics;
     let cuts: Vec<_> = cuts.iter().map(|(family, count)| format!("{family} {count}")).collect();
-    let audit = report.audit.as_ref().map(|AuditReport { checked, skipped, failed, .. }| {
-        row("audit", format!("{checked} checked, {skipped} skipped, {failed} failed"))
-    });
     [
         row("plugin", format!("{terms} signomial terms, {plugin_time:.2} s")),
         row("cuts", cuts.join(", ")),
-        audit.unwrap_or_default(),
+        audit_row(report),
     ]
     .concat()
 }
 
-pub(super) fn warnings(report: &Report) -> String {
-    let rows: String = report.warnings.iter().map(|warning| row("warning", warning)).collect();
+fn audit_row(report: &Report) -> String {
+    let Some(AuditReport { checked, skipped, failed, .. }) = &report.audit else {
+        return String::new();
+    };
+    row("audit", format!("{checked} checked, {skipped} skipped, {failed} failed"))
+}
+
+pub(super) fn warnings(sentences: &[String]) -> String {
+    let rows: String = sentences.iter().map(|warning| row("warning", warning)).collect();
     if rows.is_empty() { rows } else { format!("\n{rows}") }
 }
 

@@ -17,11 +17,16 @@ pub(super) struct Verdict {
 
 impl Verdict {
     pub fn of(review: &Review, status: Status) -> Self {
-        let claims_proof = matches!(
-            status,
-            Status::Optimal | Status::GapLimit | Status::Infeasible | Status::InfeasibleOrUnbounded
-        );
-        let is_unverified = review.has_given_up || (claims_proof && !review.doubts.is_empty());
+        let is_doubted = match status {
+            Status::Optimal
+            | Status::GapLimit
+            | Status::Infeasible
+            | Status::InfeasibleOrUnbounded => !review.doubts.is_empty(),
+            // Far out on a ray, rounding can make a point miss a row, but not leave a domain.
+            Status::Unbounded => review.violation == Some(f64::INFINITY),
+            _ => false,
+        };
+        let is_unverified = review.has_given_up || is_doubted;
         Self {
             is_unverified,
             is_solution_refuted: review.is_solution_refuted,
@@ -33,6 +38,11 @@ impl Verdict {
             violation: review.violation,
             search: review.search,
         }
+    }
+
+    /// Whether it differs from what SCIP says.
+    pub fn overrules(&self) -> bool {
+        self.is_unverified || self.is_solution_refuted || self.is_bound_withheld
     }
 
     pub fn apply(&self, outcome: &mut Outcome) {

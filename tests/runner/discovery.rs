@@ -98,3 +98,17 @@ fn places_are_tried_in_order() {
         assert!(line.contains(libraries) && line.contains("9.2.1"), "{line}");
     }
 }
+
+#[test]
+fn openmp_gets_one_thread_unless_the_user_chose() {
+    let folder = Folder::new();
+    let source = r#"#include <stdio.h>
+        #include <stdlib.h>
+        __attribute__((constructor)) void load(void) { printf("%s", getenv("OMP_NUM_THREADS")); }"#;
+    let mut compile = Command::new("cc");
+    compile.args(["-shared", "-fPIC", "-o"]).arg(folder.path("spy.so"));
+    Run::of(compile.arg(folder.write("spy.c", source))).expect_code(0);
+    let mut command = bare(&folder, &["--scip-lib", "spy.so"]);
+    assert_eq!(Run::of(&mut command).stdout, "1");
+    assert_eq!(Run::of(command.env("OMP_NUM_THREADS", "4")).stdout, "4");
+}

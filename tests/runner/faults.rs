@@ -5,27 +5,10 @@ use std::os::unix::fs::symlink;
 use std::process::{Child, Command, Stdio};
 
 use crate::common::{BUDGET_NL, Folder, RUNNER, Run, scip_library};
+use crate::models::{ILL_SCALED_LP, convert};
 
 /// Ends a solve that a broken runner would leave running.
 const BACKSTOP: &str = "--time-limit 120";
-
-/// Coefficients over 21 decades, on which SoPlex fails after SCIP has found solutions.
-const ILL_SCALED_LP: &str = "Minimize
- obj: - u - v - x - y - z
-Subject to
- c0: + 4e0 u - 9e8 v + 9e2 x - 8e1 y + 5e5 z <= 1
- c1: - 1e11 u - 5e2 v + 2e-7 x - 5e-2 y + 6e-5 z <= 1
- c2: + 9e0 u - 1e3 v - 9e4 x - 3e13 y + 1e3 z <= 0
- c3: + 3e-6 u + 6e-8 v + 7e0 x - 4e-2 y - 8e11 z <= 1
- c4: - 9e6 u - 8e-6 v + 8e4 x - 6e-5 y + 1e9 z <= 1
-Bounds
- u <= 1e11
- v <= 1e5
- x <= 1e11
- y <= 1e2
- z <= 1e7
-End
-";
 
 /// Starts the endless solve, and returns once its log shows a solution.
 fn start(folder: &Folder, flags: &str) -> Child {
@@ -75,7 +58,7 @@ fn an_unwritable_output_is_reported_before_the_solve() {
     let mut permissions = folder.write("locked", "old").metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(folder.path("locked"), permissions).unwrap();
-    for flag in ["--json", "--write-solution"] {
+    for flag in ["--json", "--write-solution", "--log"] {
         for path in ["no/folder", ".", "locked", "budget.nl/below"] {
             folder
                 .run(&format!("budget.nl {flag} {path}"))
@@ -101,6 +84,8 @@ fn an_output_never_overwrites_an_input_or_another_output() {
         "budget.nl --json budget.col",
         "budget.nl --params a.set --json a.set",
         "budget.nl --audit a.sol --write-solution a.sol",
+        "budget.nl --log budget.nl",
+        "budget.nl --start a.sol --log a.sol",
         "budget.nl --json out --write-solution out",
         "budget -AMPL display/logfile=budget.nl",
     ] {
@@ -187,6 +172,10 @@ fn the_best_solution_survives_numerical_trouble() {
     let result = run.json();
     assert_eq!(result["status"], "error");
     assert!(result["primal_bound"].as_f64().unwrap() < 0.0);
+    // What a quiet solve keeps from the terminal is shown if it fails.
+    assert!(
+        folder.run("ill.lp --setting scip --quiet").expect_code(1).stderr.contains("] ERROR: ")
+    );
     assert!(folder.read("r.sol").contains("\nu "));
 }
 
@@ -194,8 +183,7 @@ fn the_best_solution_survives_numerical_trouble() {
 fn ampl_gets_the_best_solution_after_numerical_trouble() {
     let folder = Folder::new();
     folder.write("ill.lp", ILL_SCALED_LP);
-    let convert = folder.write("script", "read ill.lp\nwrite problem ill.nl\nquit\n");
-    Run::of(folder.command("--shell").stdin(std::fs::File::open(convert).unwrap())).expect_code(0);
+    convert(&folder, "ill.lp", "ill.nl");
     let run = folder.run("ill -AMPL --setting scip").expect_code(0);
     assert!(run.stderr.contains("the best solution so far is kept"), "{}", run.stderr);
     let answer = folder.read("ill.sol");

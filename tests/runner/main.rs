@@ -3,13 +3,16 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod advice;
 mod ampl;
 #[cfg(target_os = "linux")]
 mod discovery;
 #[cfg(target_os = "linux")]
 mod faults;
+mod log;
 mod models;
 mod plugin;
 mod solving;
+mod start;
 mod usage;
 mod verdict;

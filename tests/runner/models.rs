@@ -2,6 +2,24 @@
 
 use crate::common::{Folder, Run};
 
+/// Coefficients over 21 decades, on which SoPlex fails after SCIP has found solutions.
+pub const ILL_SCALED_LP: &str = "Minimize
+ obj: - u - v - x - y - z
+Subject to
+ c0: + 4e0 u - 9e8 v + 9e2 x - 8e1 y + 5e5 z <= 1
+ c1: - 1e11 u - 5e2 v + 2e-7 x - 5e-2 y + 6e-5 z <= 1
+ c2: + 9e0 u - 1e3 v - 9e4 x - 3e13 y + 1e3 z <= 0
+ c3: + 3e-6 u + 6e-8 v + 7e0 x - 4e-2 y - 8e11 z <= 1
+ c4: - 9e6 u - 8e-6 v + 8e4 x - 6e-5 y + 1e9 z <= 1
+Bounds
+ u <= 1e11
+ v <= 1e5
+ x <= 1e11
+ y <= 1e2
+ z <= 1e7
+End
+";
+
 /// Minimizes. A variable is "name cost lower upper", with "integer" after it if need be, and a row
 /// is "name: expression <= side".
 pub fn cip(variables: &[&str], rows: &[&str]) -> String {

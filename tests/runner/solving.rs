@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::common::{Folder, assert_close, budget_optimum};
+use crate::models::cip;
 
 #[test]
 fn json_has_every_key_of_the_first_release() {
@@ -59,6 +60,51 @@ fn the_solution_file_holds_the_optimum() {
     };
     assert_close(&value("objective value:").into(), budget_optimum());
     assert!((value("width") - 2.0).abs() < 1e-2 && (value("height") - 3.0).abs() < 1e-2, "{text}");
+}
+
+#[test]
+fn the_summary_lists_the_first_variables_in_the_files_order_and_the_json_all() {
+    let folder = Folder::new();
+    let kind = |j| if j % 2 == 0 { "" } else { " integer" };
+    let variables: Vec<_> = (0..25).map(|j| format!("v{j} 1 {j} 99{}", kind(j))).collect();
+    folder.write("m.cip", cip(&variables.iter().map(String::as_str).collect::<Vec<_>>(), &[]));
+    let text = folder.run("m.cip --quiet --json r.json").expect_code(0).stdout;
+    let listed: String = (0..20).map(|j| format!("  {:10}  {j}\n", format!("v{j}"))).collect();
+    assert!(text.contains(&format!("solution\n{listed}  and 5 more: --json")), "{text}");
+    let result = folder.read_json("r.json");
+    assert!((0..25).all(|j| result["solution"][format!("v{j}")] == f64::from(j)), "{result}");
+}
+
+#[test]
+fn no_variable_of_a_readers_own_appears() {
+    let folder = Folder::new();
+    let rows = "Subject to\n c: x + y >= 2\nEnd\n";
+    folder.write("m.pip", format!("Minimize\n obj: x^2 + y^2 + 3\n{rows}"));
+    folder.write("m.lp", format!("Minimize\n obj: [ x^2 + y^2 ] / 2\n{rows}"));
+    let largest = "<max><variable idx=\"0\"/><variable idx=\"1\"/></max>";
+    folder.write(
+        "m.osil",
+        format!(
+            r#"<osil><instanceData><variables numberOfVariables="2">
+            <var name="x" lb="1" ub="2"/><var name="y" lb="1" ub="3"/></variables>
+            <objectives numberOfObjectives="1">
+            <obj maxOrMin="min" constant="3" numberOfObjCoef="0"/></objectives>
+            <nonlinearExpressions numberOfNonlinearExpressions="1"><nl idx="-1"><max>{largest}
+            <square><variable idx="0"/></square><number value="0.5"/></max></nl>
+            </nonlinearExpressions></instanceData></osil>"#
+        ),
+    );
+    for model in ["m.pip", "m.lp", "m.osil"] {
+        let result = folder.solve(&format!("{model} --write-solution best.sol"));
+        assert!(!folder.read("best.sol").contains("espcuts"));
+        let names: Vec<_> = result["solution"].as_object().unwrap().keys().collect();
+        assert_eq!(names, ["x", "y"], "{model}");
+        // Nor does the user have to give them values.
+        folder.write("own.sol", "x 1.5\ny 1\n");
+        assert_eq!(folder.solve(&format!("{model} --audit own.sol"))["audit"]["failed"], 0);
+        let started = folder.solve(&format!("{model} --start own.sol --time-limit 0"));
+        assert_eq!(started["solution"]["x"], 1.5, "{model}");
+    }
 }
 
 #[test]

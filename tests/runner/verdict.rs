@@ -30,10 +30,14 @@ fn a_point_that_fails_is_offered_nowhere() {
     let folder = Folder::new();
     folder.write("shaft.cip", shaft());
     for setting in ["scip", "disable"] {
-        let line = format!("shaft.cip --setting {setting} --json r.json --write-solution r.sol");
-        let text = folder.run(&format!("{line} --quiet")).expect_code(0).stdout;
+        let line = format!("shaft.cip --setting {setting} --json r.json --write-solution r.sol")
+            + " --statistics";
+        let text = folder.run(&line).expect_code(0).stdout;
         assert!(text.contains("status        unverified") && !text.contains("optimal"), "{text}");
-        assert!(text.contains("warning       The best point violates the constraint stiffness"));
+        assert!(
+            text.contains("[unverified]")
+                && text.contains("warning       The best point violates the constraint stiffness")
+        );
         let result = folder.read_json("r.json");
         assert_eq!(result["status"], "unverified");
         assert!(["primal_bound", "gap", "solution"].iter().all(|key| result[key].is_null()));
@@ -47,6 +51,15 @@ fn a_point_that_fails_is_offered_nowhere() {
     let answer = folder.read("shaft.sol");
     // One variable and no value.
     assert!(answer.starts_with("unverified") && answer.ends_with("\n1\n0\nobjno 0 490\n"));
+}
+
+#[test]
+fn a_coefficient_that_scip_takes_for_zero_counts() {
+    let folder = Folder::new();
+    let rows = "Subject to\n leak: 1e-10 x + y <= 1\nBounds\n x <= 1e11\n y >= 0.5\nEnd\n";
+    folder.write("m.lp", format!("Maximize\n x\n{rows}"));
+    let result = folder.solve("m.lp --setting scip");
+    assert!(result["status"] == "unverified" && warns_of(&result, "leak"), "{result}");
 }
 
 #[test]

@@ -16,7 +16,7 @@ pub type Bounds = (f64, f64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Var(pub(super) *mut SCIP_VAR);
+pub struct Var(pub(crate) *mut SCIP_VAR);
 
 /// A solution to separate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,11 +1,14 @@
 //! A SCIP instance that this process creates, solves with, and frees.
 
+mod diversion;
 mod errors;
+mod messages;
 mod outcome;
+mod partial;
 mod relay;
 mod stop;
 
-use std::ffi::{CString, c_uint};
+use std::ffi::{CStr, CString, c_uint};
 use std::path::Path;
 use std::ptr::{null, null_mut};
 
@@ -13,7 +16,9 @@ use crate::api::{call, get};
 use crate::sys::SCIP;
 use crate::{Error, Result, Scip};
 
+pub use diversion::Diversion;
 pub use errors::Failure;
+pub use messages::Stream;
 pub use outcome::{Outcome, Solution, Status};
 
 /// The version of the bound SCIP, such as `10.0.2`.
@@ -23,6 +28,18 @@ pub fn scip_version() -> Option<String> {
         let (major, minor) = (get!(SCIPmajorVersion()), get!(SCIPminorVersion()));
         format!("{major}.{minor}.{}", get!(SCIPtechVersion()))
     })
+}
+
+/// Sets `OMP_NUM_THREADS` to 1 unless it has a value. OpenMP's idle threads make small solves several
+/// times slower in a SCIP that is built with it, as conda-forge's is.
+///
+/// For a program's `main`: it must come before SCIP is loaded, and before any other thread starts.
+pub fn default_to_one_openmp_thread() {
+    const NAME: &str = "OMP_NUM_THREADS";
+    if std::env::var_os(NAME).is_none_or(|value| value.is_empty()) {
+        // SAFETY: no other thread reads the environment yet.
+        unsafe { std::env::set_var(NAME, "1") };
+    }
 }
 
 /// Owns a SCIP instance with the default plugins.
@@ -65,11 +82,12 @@ impl Solver {
         unsafe { get!(SCIPsetMessagehdlrQuiet(self.raw(), c_uint::from(quiet))) }
     }
 
-    /// Appends a copy of the log to a file.
-    pub fn copy_log_to(&self, path: &Path) -> Result<()> {
-        let path = c_string(path.as_os_str().as_encoded_bytes())?;
+    /// Appends a copy of the log to a file, or ends that.
+    pub fn copy_log_to(&self, path: Option<&Path>) -> Result<()> {
+        let path = path.map(|path| c_string(path.as_os_str().as_encoded_bytes())).transpose()?;
+        let path = path.as_ref().map_or(null(), |path| path.as_ptr());
         // SAFETY: allowed in every stage, and SCIP does not keep the string.
-        unsafe { get!(SCIPsetMessagehdlrLogfile(self.raw(), path.as_ptr())) };
+        unsafe { get!(SCIPsetMessagehdlrLogfile(self.raw(), path)) };
         Ok(())
     }
 
@@ -81,6 +99,23 @@ impl Solver {
     pub fn print_statistics(&self) -> Result<()> {
         // SAFETY: SCIP refuses a stage that has no statistics; a null file is standard output.
         unsafe { call!(SCIPprintStatistics(self.raw(), null_mut())) }
+    }
+
+    /// Lets `state` read or build a problem without losing the numbers that SCIP takes for zero.
+    /// SCIP drops them from its own copy as it begins to solve.
+    pub fn with_every_digit<T>(&mut self, state: impl FnOnce(&mut Self) -> T) -> Result<T> {
+        const EPSILON: &CStr = c"numerics/epsilon";
+        let (scip, name) = (self.scip, EPSILON.to_string_lossy());
+        let (before, is_fixed) = (scip.param::<f64>(&name)?, scip.is_param_fixed(&name));
+        // SAFETY: the parameter exists.
+        unsafe { call!(SCIPunfixParam(self.raw(), EPSILON.as_ptr())) }?;
+        scip.set_param(&name, "1e-20")?;
+        let result = state(self);
+        scip.set_param(&name, &before.to_string())?;
+        if is_fixed {
+            scip.fix_param(&name)?;
+        }
+        Ok(result)
     }
 
     /// Reads a model with the reader for the extension `reader`, or for the file's own.

@@ -13,7 +13,7 @@ use super::error::{RunError, cannot_write};
 use super::outputs::{self, Outputs};
 use super::report::Report;
 use super::solve::{self, Job};
-use super::{closing, summary};
+use super::{closing, console, summary};
 use crate::input::{self, PreparedModel};
 
 /// Pyomo writes its options to this file in the working folder.
@@ -26,7 +26,7 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     let statistics = take(&mut parameters, "display/statistics")
         .is_some_and(|value| value.eq_ignore_ascii_case("true") || value == "1");
     let log = take(&mut parameters, "display/logfile").filter(|name| !name.is_empty());
-    let log = log.as_ref().map(Path::new);
+    let log = log.as_ref().map(Path::new).filter(|_| arguments.log.is_none());
     let further: Vec<_> = log.into_iter().chain([answer.as_path()]).collect();
     let outputs = Outputs::check(arguments, &path, &further)?;
     let model = input::prepare_model(&path)?;
@@ -36,25 +36,22 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     let scratch = stage(&model).map_err(|error| cannot_write("in the temporary folder", error))?;
 
     let mut job = Job::new(arguments, &parameters, outputs)?;
-    match log {
-        Some(log) => job.solver.copy_log_to(log)?,
-        // `closing_lines` replaces SCIP's, which must come after the plugin's rows.
-        None => _ = job.solver.scip().set_param("display/relevantstats", "FALSE"),
+    if let Some(log) = log {
+        job.log.copy_to(&job.solver, log)?;
     }
-    solve::read_model(&mut job.solver, &path, &scratch.path().join("model.nl"), Some("nl"))?;
+    job.read(&model, &path, &scratch.path().join("model.nl"))?;
     let report = job.solve(model.name().into())?;
-    let answered = solution_file(&job, &scratch, &report)
+    let answered = solution_file(&job, &model, &scratch, &report)
         .map_err(|cause| cannot_write(answer.display(), cause))
         .and_then(|text| outputs::save(&answer, text.as_bytes()));
-    let finished = job.finish(&report, statistics || arguments.statistics, &closing_lines(&report));
     // AMPL and Pyomo read no answer after a failure, and this one holds the best solution so far.
-    match finished {
-        Err(aborted @ RunError::Failure(_)) if report.error.is_some() && answered.is_ok() => {
-            aborted.report();
-            Ok(())
-        }
-        finished => RunError::first_of([finished, answered]),
+    if let Err(aborted) = solve::solver_verdict(&report) {
+        aborted.report();
     }
+    // Pyomo merges both streams, and parses the last lines of the result.
+    console::wait_until_errors_are_read();
+    let finished = job.finish(&report, statistics || arguments.statistics, &closing_lines(&report));
+    RunError::first_of([solve::audit_verdict(&report), finished, answered])
 }
 
 /// A stub may hold dots, and may already end in `.nl`.
@@ -124,15 +121,22 @@ fn stage(model: &PreparedModel) -> io::Result<TempDir> {
     Ok(scratch)
 }
 
-fn solution_file(job: &Job, scratch: &TempDir, report: &Report) -> Result<String, String> {
-    job.solver.write_ampl_solution().map_err(|failure| failure.to_string())?;
+fn solution_file(
+    job: &Job,
+    model: &PreparedModel,
+    scratch: &TempDir,
+    report: &Report,
+) -> Result<String, String> {
+    let written = job.log.without_copy(&job.solver, || job.solver.write_ampl_solution());
+    written.map_err(|failure| failure.to_string())?;
     let text = fs::read_to_string(scratch.path().join("model.sol")).map_err(|e| e.to_string())?;
-    answer::amend(&text, report).ok_or("the temporary folder is full; set TMPDIR".into())
+    answer::amend(&model.restore_ampl_solution(&text), report)
+        .ok_or("the temporary folder is full; set TMPDIR".into())
 }
 
 /// The plugin's rows, then the lines that Pyomo expects at the very end.
 fn closing_lines(report: &Report) -> String {
-    let (rows, warnings) = (summary::plugin_rows(report), summary::warnings(report));
+    let (rows, warnings) = (summary::plugin_rows(report), summary::warnings(&report.warnings));
     format!("\nsetting       {}\n{rows}{warnings}\n{}", report.setting, closing::lines(report))
 }
 
