@@ -56,6 +56,7 @@ fn filters_and_missing_runs() {
     desk.write("list.txt", "# some\r\nnl/B.nl\r\nnl/not_run.nl\r\n");
     let report = |flags| desk.prints(&format!("report r.csv --baseline base --per-model {flags}"));
     has(&report(""), "10 runs left out, because extra lacks 5 runs");
+    has(&report(""), "; this leaves out 10 runs.\n");
     has(&report("--settings new"), "2 models, 2 settings, 3 seeds");
     has(&report("--settings new --seeds 1,2 --models list.txt"), "nodes\n b - 2.50");
     let complement = report("--settings new --exclude-models list.txt");

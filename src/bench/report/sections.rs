@@ -142,7 +142,8 @@ fn cost(comparison: &Comparison) -> Vec<Block> {
     }
     let memory = |cell: &Cell| median(cell.runs.iter().filter_map(|run| run.memory_mb));
     let share = |runs: &mut dyn Iterator<Item = &Run>| {
-        let timed = runs.filter_map(|run| Some((run.plugin_time?, run.time)));
+        // An unsolved run counts as the limit, which it may have passed.
+        let timed = runs.filter_map(|run| Some((run.plugin_time?, run.time.max(run.plugin_time?))));
         let (plugin, all) = timed.fold((0.0, 0.0), |sum, run| (sum.0 + run.0, sum.1 + run.1));
         (all > 0.0).then(|| 100.0 * plugin / all)
     };

@@ -14,9 +14,12 @@ pub fn sentence(comparison: &Comparison, summaries: &[Summary]) -> String {
     let time_and_gap = |setting: usize| [1, 2].map(|metric| summaries[setting].means[metric].value);
     let by_speed = |a: &usize, b: &usize| time_and_gap(*a).partial_cmp(&time_and_gap(*b));
     let fastest = (1..settings.len()).min_by(|a, b| by_speed(a, b).unwrap_or(a.cmp(b)));
-    let wrong = wrong_answers(comparison);
+    let mut caveats = wrong_answers(comparison);
+    if !comparison.unmatched.is_empty() {
+        caveats += &format!("; this leaves out {}", counted(comparison.unmatched.len(), "run"));
+    }
     let Some(fastest) = fastest else {
-        return format!("Verdict: {} solves {} of {models}{wrong}.", settings[0], solved(0));
+        return format!("Verdict: {} solves {} of {models}{caveats}.", settings[0], solved(0));
     };
     let subject = match settings.len() - 1 {
         1 => settings[fastest].clone(),
@@ -33,7 +36,7 @@ pub fn sentence(comparison: &Comparison, summaries: &[Summary]) -> String {
         false => format!(", with {},", factors.join(" and ")),
     };
     format!(
-        "Verdict: {subject} is {} than {}{with} and solves {} of {models} against {}{wrong}.",
+        "Verdict: {subject} is {} than {}{with} and solves {} of {models} against {}{caveats}.",
         speed(time),
         settings[0],
         solved(fastest),
