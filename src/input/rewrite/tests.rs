@@ -35,8 +35,8 @@ fn size(graph: &Graph, id: Id) -> usize {
 
 #[test]
 fn functions_keep_their_values_without_overflow() {
-    let functions: [(Operator, fn(f64) -> f64, f64); 4] = [
-        (Tanh, f64::tanh, 1e9),
+    let functions = [
+        (Tanh, f64::tanh as fn(f64) -> f64, 1e9),
         (Sinh, f64::sinh, 40.0),
         (Cosh, f64::cosh, 40.0),
         (Tan, f64::tan, 99.0),
