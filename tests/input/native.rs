@@ -43,7 +43,6 @@ fn what_has_one_meaning_is_read_as_meant() {
         ("m.lp", "2 y", "2\u{a0}y"),
         ("m.lp", "- y", "\u{2013} y"),
         ("m.lp", ">= 2\n", ">= 2 "),
-        ("m.lp", "End\n", ""),
         ("m.pip", "2 y", "2. y"),
         ("m.pip", "2 y", "2.e0y"),
         ("m.mps", "   1.5", "15D-01"),
@@ -116,6 +115,13 @@ fn what_scip_would_misread_is_refused() {
         let is_named = message.starts_with(&format!("line {line}: ")) && message.contains(cause);
         assert!(is_named, "{file}, {new}: {message}");
     }
+}
+
+#[test]
+fn an_lp_without_its_last_word_gets_a_warning() {
+    let result = edited("m.lp", "End\n", "").solve(&["m.lp"], "no End");
+    assert_optimum(&result, OPTIMUM, "no End");
+    assert!(result["warnings"][0].as_str().unwrap().contains("m.lp: the file ends without 'End'"));
 }
 
 #[test]

@@ -129,7 +129,10 @@ fn added_variables_leave_the_rest_of_the_model_and_its_names() {
         (Desk::with("m.osil", by_rows), "m.osil", ["débit", "y", "n"]),
         (Desk::with("m.osil", by_columns), "m.osil", ["débit", "y", "n"]),
     ] {
-        assert_optimum(&desk.solve(&[file, "--write-solution", "out"], file), OPTIMUM, file);
+        let result = desk.solve(&[file, "--write-solution", "out"], file);
+        assert_optimum(&result, OPTIMUM, file);
+        assert_eq!(result["solution"].as_object().unwrap().len(), names.len(), "{result}");
+        assert_optimum(&desk.solve(&[file, "--audit", "out"], file), OPTIMUM, file);
         for (name, expected) in names.into_iter().zip([2.0, 1.5, 1.0]) {
             assert!((value_of(&desk, name) - expected).abs() < 1e-3, "{name}");
         }
