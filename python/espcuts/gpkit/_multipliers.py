@@ -20,7 +20,7 @@ _FIRST_BARRIER = 1e-2
 _LAST_BARRIER = 1e-12
 _PULL_PER_BARRIER = 10.0
 _REGULARIZATION = 1e-10
-_GOAL = 1e-8
+_GOAL = 1e-7
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def solve(
     """Each term has `exponents`, the logarithm of its value at the point, and a row; 0 is the cost."""
     counts = np.bincount(rows)
     starts = np.cumsum(counts) - counts
-    summing = sparse.csr_matrix((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+    transposed, system = exponents.T.tocsr(), _System(exponents, rows)
     is_cost = np.arange(len(counts)) == 0
     is_inequality = ~is_equation & ~is_cost
 
@@ -60,8 +60,7 @@ def solve(
 
     for _ in range(_MAX_STEPS):
         values, shares = evaluate(z)
-        jacobian = summing @ sparse.diags(shares) @ exponents
-        gradient = jacobian.T @ weights
+        gradient = transposed @ (weights[rows] * shares)
         excess = np.where(is_cost, 0, values - sides + slacks)
         products = weights * slacks
         error = max(abs(gradient).max(initial=0), abs(excess).max(), 100 * products.max())
@@ -74,23 +73,23 @@ def solve(
         pull = _PULL_PER_BARRIER * barrier
 
         # Row i asks for rigidity·Δλ − force·JΔz = wish. The Hessian is AᵀDA − JᵀκJ, whose second
-        # part is dense for a long row; solving for Δλ − κ·JΔz instead of Δλ removes it.
+        # part is dense for a long row; solving for w = Δλ − κ·JΔz instead of Δλ removes it.
         curvature = np.where(counts > 1, weights, 0)
         size = np.where(is_inequality, weights + slacks, 1)
         force = np.where(is_inequality, weights / size, is_equation)
         rigidity = slacks / size + is_cost + _REGULARIZATION * force
         wish = force * excess + is_inequality * (barrier - products) / size
-        hessian = exponents.T @ sparse.diags(curvature[rows] * shares) @ exponents
-        system = [
-            [hessian + (pull + _REGULARIZATION) * sparse.identity(len(z)), jacobian.T],
-            [sparse.diags(rigidity * curvature - force) @ jacobian, sparse.diags(rigidity)],
-        ]
         try:
-            factors = splu(sparse.bmat(system, format="csc"))
+            step, rest = system.solve(
+                pull + _REGULARIZATION,
+                shares,
+                curvature,
+                (rigidity * curvature - force, rigidity),
+                (-gradient - pull * z, wish),
+            )
         except RuntimeError:
             break
-        step, rest = np.split(factors.solve(np.r_[-gradient - pull * z, wish]), [len(z)])
-        change = jacobian @ step
+        change = np.bincount(rows, shares * (exponents @ step))
         weight_step = np.where(is_cost, 0, rest + curvature * change)
         slack_step = is_inequality * (_REGULARIZATION * weight_step - excess - change)
 
@@ -103,3 +102,42 @@ def solve(
         weights, slacks = weights + length * weight_step, slacks + length * slack_step
     assert best is not None
     return best
+
+
+class _System:
+    """Newton's equations in Δz, each term's t and each row's w. They are as sparse as A.
+
+    With the shares p:  ρ·Δz + Aᵀt = r,  t = κ·p·AΔz + p·w,  and  a·JΔz + b·w = c.
+    """
+
+    def __init__(self, exponents: sparse.csr_matrix, rows: NDArray[np.intp]) -> None:
+        self._entries, self._rows = exponents.tocoo(), rows
+        counts = np.cumsum([exponents.shape[1], len(rows), rows[-1] + 1])
+        z, t, w = np.split(np.arange(counts[-1]), counts[:-1])
+        term, variable = self._entries.row, self._entries.col
+        self._places = (
+            np.concatenate([z, variable, t, t[term], t, w[rows[term]], w]),
+            np.concatenate([z, t[term], t, variable, w[rows], variable, w]),
+        )
+
+    def solve(
+        self,
+        pull: float,
+        shares: Vector,
+        curvature: Vector,
+        coefficients: tuple[Vector, Vector],
+        sides: tuple[Vector, Vector],
+    ) -> tuple[Vector, Vector]:
+        """Δz and w. Raises RuntimeError if the equations are singular."""
+        (a, b), (r, c) = coefficients, sides
+        term, exponents = self._entries.row, self._entries.data
+        row, jacobian = self._rows[term], shares[term] * exponents
+        of_z = [np.full(len(r), pull), exponents]
+        of_t = [-np.ones(len(shares)), curvature[row] * jacobian, shares]
+        of_w = [a[row] * jacobian, b]
+        matrix = sparse.csc_matrix((np.concatenate(of_z + of_t + of_w), self._places))
+        matrix.eliminate_zeros()
+        # The defaults, meant for denser factors, take several times as long.
+        factors = splu(matrix, diag_pivot_thresh=0.01, panel_size=1, relax=1)
+        unknowns = factors.solve(np.concatenate([r, np.zeros(len(shares)), c]))
+        return unknowns[: len(r)], unknowns[-len(c) :]

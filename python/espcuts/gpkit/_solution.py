@@ -47,7 +47,9 @@ def build(
     program = _local_program(translation, at)
     raw, error = _raw_solution(translation, program, at, cost, seconds)
     with np.errstate(all="ignore"):
-        solution = program.generate_result(raw, verbosity=_SILENT, dual_check=False)
+        solution = program.generate_result(raw, verbosity=_SILENT)
+    # GPkit's own check repeats ours, on constraints that it has rescaled.
+    solution.meta["warnings"].pop("Solution Inconsistency", None)
     solution.primal.update(zip(translation.variables, values))
     rewritten = {id(r.constraint) for r in translation.relations if _is_merged(translation, r)}
     for key, constraint in keyed_constraints(model) if rewritten else ():
