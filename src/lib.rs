@@ -11,6 +11,8 @@ mod cuts;
 
 mod input;
 
+mod logspace;
+
 mod lookahead;
 
 mod model;

@@ -39,7 +39,9 @@ impl Review {
                 model.describe(flaw)
             ));
         } else if let Some((point, _)) = best.filter(|_| !has_given_up) {
-            doubts.extend(model.runaway(&point, units).map(|found| runaway(model, found, &point)));
+            let judged = plugin.handover.runaway_of(&point);
+            let found = judged.unwrap_or_else(|| model.runaway(&point, units));
+            doubts.extend(found.map(|found| runaway(model, found, &point)));
         }
         Self {
             violation: violation.map(|found| found.amount),

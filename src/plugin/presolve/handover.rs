@@ -13,6 +13,7 @@ use super::Written;
 use super::hold::Hold;
 use super::host::Record;
 pub use super::host::{Host, Progress};
+use crate::model::Runaway;
 use crate::plugin::parameters;
 use crate::plugin::part::Part;
 use crate::plugin::state::Plugin;
@@ -49,6 +50,8 @@ pub struct Handover {
     pub starts: RefCell<Vec<Vec<f64>>>,
     /// Why a search gave up.
     pub doubt: RefCell<Option<String>>,
+    /// The latest solution from a search that can tell whether it runs away, and its verdict.
+    pub judged: RefCell<Option<(Vec<f64>, Option<Runaway>)>>,
     /// The latest search that proved a bound, and that bound. Infinite if it was exhausted.
     pub(super) proof: Cell<Option<(&'static str, f64)>>,
     /// By the position of its technique. A search that has ended is `None`.
@@ -61,8 +64,14 @@ impl Handover {
     pub fn clear(&self) {
         self.starts.take();
         self.doubt.take();
+        self.judged.take();
         self.proof.take();
         self.searches.take();
+    }
+
+    /// A search's own verdict on a point, which is surer than what the point's size suggests.
+    pub fn runaway_of(&self, point: &[f64]) -> Option<Option<Runaway>> {
+        self.judged.borrow().as_ref().filter(|judged| judged.0 == point).map(|judged| judged.1)
     }
 
     pub fn search_of_bound(&self, scip: Scip) -> &'static str {

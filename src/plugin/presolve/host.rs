@@ -128,6 +128,15 @@ impl<'a> Host<'a> {
         gap(best, bound) <= limit("limits/gap") || (best - bound).abs() < limit("limits/absgap")
     }
 
+    /// A bound that meets the user's gap limits, with a little to spare.
+    pub fn sufficient_bound(&self) -> f64 {
+        let Some((_, best)) = self.scip.best_point() else { return self.cutoff() };
+        let limit = |name| 0.99 * self.scip.param::<f64>(name).unwrap_or(0.0);
+        let (sense, relative) = (self.written.model.sense(), limit("limits/gap"));
+        let share = if sense * best > 0.0 { relative / (1.0 + relative) } else { relative };
+        best - sense * (share * best.abs()).max(limit("limits/absgap"))
+    }
+
     fn is_out_of_memory(&self) -> bool {
         let own = self.record.progress.get().map_or(0, |progress| progress.memory_bytes);
         let megabytes = (own + self.scip.memory_bytes()) as f64 / f64::from(1 << 20);

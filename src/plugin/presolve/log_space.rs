@@ -1,10 +1,112 @@
-//! Hands a signomial program in positive variables to the search in log space.
+//! Hands a signomial program to the search in log space.
 
-use scip_wrapper::Result;
+use std::cell::RefCell;
 
-use super::handover;
+use scip_wrapper::{Error, Result};
+
+use super::Written;
+use super::handover::{self, Ending, Host, Progress};
+use crate::logspace::{self, Plan, Referee, Settings};
+use crate::model::Runaway;
 use crate::plugin::part::Part;
+use crate::signomial::Interval;
+
+/// The audited point meets the rows only so well, and may owe this share of its value to that.
+const AUDIT_TOLERANCE: f64 = 1e-4;
 
 pub fn include(part: Part) -> Result<()> {
-    handover::include(part, |_| None, |_| Ok(None))
+    handover::include(part, |written| plan(written).map(|plan| plan.to_string()), start)
+}
+
+fn plan(written: &Written) -> Option<Plan> {
+    Plan::of(&written.model, &written.units)
+}
+
+fn start(host: &Host) -> Result<Option<Box<dyn handover::Search>>> {
+    let Some(plan) = plan(&host.written) else { return Ok(None) };
+    let settings = Settings {
+        threads: host.plugin.limits.get().threads as usize,
+        starts: host.starts(),
+        audited: host.audited(),
+        is_sabotaged: host.plugin.is_sabotaged(),
+    };
+    Ok(Some(Box::new(logspace::Search::new(plan, settings))))
+}
+
+impl handover::Search for logspace::Search {
+    fn run(&mut self, host: &Host) -> Result<Ending> {
+        let model = &host.written.model;
+        let referee = Minimizing { host, sense: model.sense(), error: RefCell::default() };
+        let ending = match logspace::Search::run(self, model, &referee) {
+            logspace::Ending::Exhausted => Ending::Exhausted,
+            logspace::Ending::Unbounded => Ending::Unbounded,
+            logspace::Ending::Paused => Ending::Paused,
+            logspace::Ending::PassedOn => Ending::PassedOn,
+            logspace::Ending::Undecided(doubt) => Ending::Undecided(doubt),
+        };
+        referee.error.into_inner().map_or(Ok(ending), Err)
+    }
+}
+
+/// The host, with values negated where the model maximizes. Its first error stops the search.
+struct Minimizing<'a> {
+    host: &'a Host<'a>,
+    sense: f64,
+    error: RefCell<Option<Error>>,
+}
+
+impl Minimizing<'_> {
+    fn noted<T: Default>(&self, result: Result<T>) -> T {
+        result.unwrap_or_else(|error| {
+            self.error.borrow_mut().get_or_insert(error);
+            T::default()
+        })
+    }
+}
+
+impl Referee for Minimizing<'_> {
+    fn offer(&self, point: &[f64], runaway: Option<Runaway>) -> bool {
+        let is_kept = self.noted(self.host.offer(point));
+        if is_kept {
+            self.host.plugin.handover.judged.replace(Some((point.to_vec(), runaway)));
+        }
+        is_kept
+    }
+
+    fn cutoff(&self) -> f64 {
+        self.sense * self.host.cutoff()
+    }
+
+    fn sufficient_bound(&self) -> f64 {
+        self.sense * self.host.sufficient_bound()
+    }
+
+    fn report(&self, progress: logspace::Progress) {
+        let logspace::Progress { nodes, open_nodes, bound, memory_bytes } = progress;
+        self.noted(self.host.report(Progress {
+            nodes,
+            open_nodes,
+            bound: self.sense * bound,
+            memory_bytes,
+        }));
+    }
+
+    fn must_stop(&self) -> bool {
+        self.error.borrow().is_some() || self.host.must_stop()
+    }
+
+    fn nodes_left(&self) -> u64 {
+        self.host.nodes_left()
+    }
+
+    fn audit(&self, claim: &str, bound: f64) {
+        let Written { model, units, .. } = &*self.host.written;
+        let Some(value) = self.host.audited().map(|point| model.objective(&point)) else { return };
+        let margin = AUDIT_TOLERANCE * if value == 0.0 { units.objective } else { value.abs() };
+        let allowed = Interval::at_least(bound - margin).scale(self.sense);
+        self.noted(self.host.plugin.with_audit(|audit| {
+            audit.check(Some((value, 0.0)), allowed, || claim.into());
+            Ok(())
+        }));
+    }
 }

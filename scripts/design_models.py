@@ -1,0 +1,108 @@
+"""Solves a folder of design models, prints a table, and fails on a wrong answer.
+
+The folder has NAME.osil and a reference.csv with the columns instance, kind and primal_bound,
+which is the best value known.
+"""
+
+import argparse
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import signomial_file
+
+RUNNER = Path(__file__).resolve().parents[1] / "target/release/espcuts-run"
+
+# The best known points miss their rows by up to 5e-5, and owe some of their value to that.
+TOLERANCE = 1e-3
+
+
+def solve(model: Path, arguments: argparse.Namespace) -> dict[str, Any]:
+    options = ["--time-limit", str(arguments.time_limit), "--threads", str(arguments.threads)]
+    command = [str(arguments.runner), str(model), "--quiet", "--json", "-", *options]
+    run = subprocess.run(command, check=False, capture_output=True, text=True)
+    if run.returncode != 0:
+        sys.exit(f"{model}: exit code {run.returncode}: {run.stderr[-900:]}")
+    result: dict[str, Any] = json.loads(run.stdout)
+    return result
+
+
+def fault(result: dict[str, Any], known: float, must_prove: bool) -> str | None:
+    primal, dual, margin = result["primal_bound"], result["dual_bound"], TOLERANCE * abs(known)
+    if result["status"] not in ("optimal", "time_limit"):
+        return f"the status is {result['status']}"
+    if dual is not None and dual > known + margin:
+        return "the bound is above the best known value"
+    if primal is not None and result["violation"] > 1e-6:
+        return "the solution is not feasible"
+    if result["status"] == "optimal" and abs(primal - known) > margin:
+        return "the optimum is not the best known value"
+    if must_prove and result["status"] != "optimal":
+        return "it is not proved"
+    return None
+
+
+def row(name: str, result: dict[str, Any], known: float) -> str:
+    primal, dual, gap = (result[key] for key in ("primal_bound", "dual_bound", "gap"))
+    cells = [
+        name,
+        result["status"],
+        "none" if primal is None else f"{primal:.6g}",
+        "none" if primal is None else f"{(primal - known) / abs(known):+.3%}",
+        "none" if dual is None else f"{dual:.6g}",
+        "none" if gap is None or gap > 100 else f"{gap:.2%}",
+        str(result["nodes"]),
+        f"{result['time']:.3f}",
+        f"{result['peak_memory_mb']:.0f}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="*", help="models or kinds; all without any")
+    parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--restate", type=int, metavar="SEED", help="shuffle and change the units")
+    parser.add_argument("--copies", type=int, help="solve so many linked copies as one model")
+    parser.add_argument("--must-prove", action="store_true", help="fail on a model left open")
+    parser.add_argument("--runner", type=Path, default=RUNNER)
+    arguments = parser.parse_intermixed_args()
+
+    with (arguments.folder / "reference.csv").open() as file:
+        models = list(csv.DictReader(file))
+    wanted = set(arguments.names)
+    if unknown := wanted - {model[key] for model in models for key in ("instance", "kind")}:
+        parser.error(f"reference.csv has no {', '.join(sorted(unknown))}")
+    print("| model | status | solution | against best known | bound | gap | nodes | s | MB |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
+    faults = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for model in models:
+            name, known = model["instance"], float(model["primal_bound"])
+            if wanted and not wanted & {name, model["kind"]}:
+                continue
+            path = arguments.folder / f"{name}.osil"
+            if arguments.restate is not None or arguments.copies:
+                program = signomial_file.read(path)
+                if arguments.copies:
+                    program = signomial_file.repeated(program, arguments.copies)
+                if arguments.restate is not None:
+                    program = signomial_file.restated(program, arguments.restate)
+                path = Path(scratch) / path.name
+                signomial_file.write(program, path)
+            result = solve(path, arguments)
+            print(row(name, result, known), flush=True)
+            if found := fault(result, known, arguments.must_prove):
+                faults.append(f"{name}: {found}")
+    if faults:
+        sys.exit("\n".join(faults))
+
+
+if __name__ == "__main__":
+    main()

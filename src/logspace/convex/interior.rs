@@ -1,0 +1,300 @@
+//! A primal-dual interior-point method on the dual of a geometric program.
+//!
+//! Each term f has a multiplier ν > 0 and a slack σ > 0, and λ is the sum of a row's multipliers.
+//! The optimum has f + σ = log(ν/λ), slopes that cancel, and ν·σ = 0, which Mehrotra's steps
+//! approach. No exponential is taken, so a start may be hundreds of decades off. The slopes are
+//! linear in ν, so the iterates soon carry a bound, and a hopeless node ends early.
+
+use super::newton::{Layout, Terms, Weights};
+use super::{Options, Problem, Proposal, Status};
+use crate::logspace::affine::log_sum_exp;
+use crate::logspace::effort::Effort;
+
+const MAX_STEPS: usize = 100;
+
+/// Rows and bounds are eased by this much, so that a single feasible point has an inside.
+const EASE: f64 = 1e-9;
+
+/// The diagonal entry that holds a fixed variable.
+const RIGID: f64 = 1e40;
+
+/// Multipliers and slacks come in this order: terms, equations, and each variable's two bounds.
+#[derive(Clone)]
+struct Iterate {
+    point: Vec<f64>,
+    multipliers: Vec<f64>,
+    slacks: Vec<f64>,
+}
+
+struct Method<'a> {
+    problem: &'a Problem,
+    options: Options<'a>,
+    terms: &'a Terms,
+    layout: &'a mut Layout,
+    /// The places of the equations, whose multipliers are free and whose slacks are zero.
+    equations: std::ops::Range<usize>,
+    at: Iterate,
+    step: Iterate,
+    weights: Weights,
+    /// f + σ − log(ν/λ)
+    excess: Vec<f64>,
+    /// The slopes of the Lagrangian.
+    residual: Vec<f64>,
+    /// What is to become of each ν·σ, over ν.
+    targets: Vec<f64>,
+}
+
+pub fn solve(problem: &Problem, options: Options, effort: &Effort) -> Proposal {
+    let (terms, mut layouts) = (Terms::of(problem), effort.layouts.borrow_mut());
+    let mut best = Proposal {
+        status: Status::Failed,
+        point: problem.start.clone(),
+        multipliers: vec![0.0; terms.constants.len()],
+    };
+    let Some(layout) = layouts.of(&terms) else { return best };
+    let mut method = Method::new(problem, options, &terms, layout);
+    let (mut best_bound, mut least_error, mut stalls) = (f64::NEG_INFINITY, f64::INFINITY, 0);
+    for _ in 0..MAX_STEPS {
+        effort.add(method.layout.work());
+        let (bound, gap) = (method.measure(), method.gap());
+        if !(bound + gap).is_finite() || effort.is_stopped() {
+            break;
+        } else if bound > best_bound {
+            best_bound = bound;
+            best.multipliers.copy_from_slice(&method.at.multipliers[..method.equations.end]);
+        }
+        let error = method.error(bound, gap);
+        stalls += usize::from(gap < 0.01 * options.tolerance && error > 0.5 * least_error);
+        if error <= least_error {
+            least_error = error;
+            best.point.copy_from_slice(&method.at.point);
+        }
+        if bound >= options.enough + 1e-9 {
+            best.status = Status::CutOff;
+            break;
+        } else if error <= options.tolerance || stalls > 5.0 as usize {
+            break;
+        }
+        method.advance(gap);
+    }
+    if best.status == Status::Failed && least_error <= 10.0 * options.tolerance {
+        best.status = Status::Solved;
+    }
+    best
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| most.max(value.abs()))
+}
+
+impl<'a> Method<'a> {
+    fn new(
+        problem: &'a Problem,
+        options: Options<'a>,
+        terms: &'a Terms,
+        layout: &'a mut Layout,
+    ) -> Self {
+        let (variables, count) = (problem.bounds.len(), terms.constants.len());
+        let equations = count - problem.equations.len()..count;
+        let point: Vec<f64> =
+            problem.bounds.iter().zip(&problem.start).map(|(b, &z)| b.clamp(z)).collect();
+        let of_terms = (0..count).map(|t| -terms.constants[t] - terms.dot(t, &point));
+        let of_bounds =
+            problem.bounds.iter().zip(&point).flat_map(|(b, z)| [z - b.lower, b.upper - z]);
+        let (least, mu) = (1.0, 1.0);
+        let mut slacks: Vec<f64> =
+            of_terms.chain(of_bounds).map(|slack| slack.max(least)).collect();
+        let mut multipliers: Vec<f64> = slacks.iter().map(|slack| mu / slack).collect();
+        slacks[equations.clone()].fill(0.0);
+        multipliers[equations.clone()].fill(0.0);
+        let at = Iterate { point, multipliers, slacks };
+        Self {
+            weights: Weights {
+                own: vec![0.0; count],
+                coupling: vec![1.0; count],
+                stiffness: vec![0.0; problem.rows.len() + equations.len()],
+                diagonal: vec![0.0; variables],
+            },
+            excess: vec![0.0; at.slacks.len()],
+            targets: vec![0.0; at.slacks.len()],
+            residual: vec![0.0; variables],
+            step: at.clone(),
+            at,
+            problem,
+            options,
+            terms,
+            layout,
+            equations,
+        }
+    }
+
+    fn gap(&self) -> f64 {
+        self.at.multipliers.iter().zip(&self.at.slacks).map(|(nu, sigma)| nu * sigma).sum()
+    }
+
+    /// Updates the excess and the residual, and returns the multipliers' bound on the cost.
+    fn measure(&mut self) -> f64 {
+        let Self { problem, terms, excess, residual, .. } = self;
+        let Iterate { point, multipliers, slacks } = &mut self.at;
+        let mut bound = problem.cost.constant;
+        residual.fill(0.0);
+        problem.cost.terms.iter().for_each(|&(j, a)| residual[j] = a);
+        for row in terms.rows() {
+            let total: f64 = multipliers[row.clone()].iter().sum();
+            let ease = if row.start < self.equations.start { EASE } else { 0.0 };
+            for t in row.clone() {
+                let share = if row.len() > 1 { (multipliers[t] / total).ln() } else { 0.0 };
+                let constant = terms.constants[t] - share - ease;
+                let room = -constant - terms.dot(t, point);
+                // The slack takes up the logarithm's curvature where it can.
+                let reset = 2.0;
+                if row.len() > 1 && room * reset > slacks[t] && room < reset * slacks[t] {
+                    slacks[t] = room;
+                }
+                excess[t] = slacks[t] - room;
+                bound += multipliers[t] * constant;
+                terms.add_to(t, multipliers[t], residual);
+            }
+        }
+        for (j, bounds) in problem.bounds.iter().enumerate() {
+            let (lower, upper) = (self.equations.end + 2 * j, self.equations.end + 2 * j + 1);
+            let ease = if bounds.width() > 0.0 { EASE } else { 0.0 };
+            bound += (residual[j] * (bounds.lower - ease)).min(residual[j] * (bounds.upper + ease));
+            if bounds.width() > 0.0 {
+                excess[lower] = bounds.lower - EASE - point[j] + slacks[lower];
+                excess[upper] = point[j] - bounds.upper - EASE + slacks[upper];
+                residual[j] += multipliers[upper] - multipliers[lower];
+            } else {
+                residual[j] = 0.0;
+            }
+        }
+        if let Some((anchor, weight)) = self.options.anchor {
+            for (j, centre) in
+                anchor.iter().enumerate().filter(|(j, _)| problem.bounds[*j].width() > 0.0)
+            {
+                residual[j] += weight * (point[j] - centre);
+            }
+        }
+        bound
+    }
+
+    /// How far the iterate is from an optimum, to be compared with the tolerance.
+    fn error(&self, bound: f64, gap: f64) -> f64 {
+        let (problem, point) = (self.problem, &self.at.point);
+        let open = match self.options.anchor {
+            Some(_) => gap.max(0.1 * largest(&self.residual)),
+            None => (problem.cost.value(point) - bound).abs().max(0.1 * gap),
+        };
+        if open > 10.0 * self.options.tolerance {
+            return open.max(largest(&self.excess).min(1.0));
+        } else if self.options.anchor.is_none() && gap < 0.1 * self.options.tolerance {
+            // A bound does not suffer from rows that carry no weight.
+            let weighted = self
+                .at
+                .multipliers
+                .iter()
+                .zip(&self.excess)
+                .map(|(nu, excess)| (nu * excess).abs());
+            return open.max(weighted.sum());
+        }
+        let rows = problem.rows.iter().map(|row| log_sum_exp(row, point));
+        let bounds =
+            problem.bounds.iter().zip(point).map(|(bounds, &z)| (z - bounds.clamp(z)).abs());
+        let violation =
+            rows.chain(bounds).fold(largest(&self.excess[self.equations.clone()]), f64::max);
+        open.max(violation)
+    }
+
+    fn advance(&mut self, gap: f64) {
+        let pairs = (self.at.slacks.len() - self.equations.len()) as f64;
+        let mean = gap / pairs;
+        self.weigh(mean);
+        self.layout.factor(self.terms, &self.weights);
+
+        self.targets.fill(0.0);
+        self.find_step();
+        let (length, at, step) = (self.longest_step().min(1.0), &self.at, &self.step);
+        let products = (0..at.slacks.len()).map(|t| {
+            (at.multipliers[t] + length * step.multipliers[t])
+                * (at.slacks[t] + length * step.slacks[t])
+        });
+        let centring = (products.sum::<f64>() / gap).powf(3.0).clamp(0.003, 1.0);
+        let target = (centring * mean).max(0.003 * self.options.tolerance / pairs);
+        let trust = if length < 0.2 { length } else { 1.0 };
+        for t in (0..self.equations.start).chain(self.equations.end..at.slacks.len()) {
+            self.targets[t] =
+                (target - trust * step.multipliers[t] * step.slacks[t]) / at.multipliers[t];
+        }
+        self.find_step();
+
+        let length = (0.98 * self.longest_step()).min(1.0);
+        let Self { at, step, .. } = self;
+        for (values, changes) in [
+            (&mut at.point, &step.point),
+            (&mut at.multipliers, &step.multipliers),
+            (&mut at.slacks, &step.slacks),
+        ] {
+            values.iter_mut().zip(changes).for_each(|(value, change)| *value += length * change);
+        }
+    }
+
+    fn weigh(&mut self, mean: f64) {
+        let Iterate { multipliers, slacks, .. } = &self.at;
+        let Weights { own, coupling, stiffness, diagonal } = &mut self.weights;
+        for (row, stiffness) in self.terms.rows().zip(stiffness) {
+            *stiffness = match row.start {
+                t if t >= self.equations.start => (0.01 * mean).clamp(1e-12, 1e-6),
+                t if row.len() == 1 => slacks[t] / multipliers[t],
+                _ => row.fold(0.0, |sum, t| {
+                    own[t] = multipliers[t] / (1.0 + slacks[t]);
+                    coupling[t] = own[t];
+                    sum + own[t] * slacks[t]
+                }),
+            };
+        }
+        let (anchor, weight) = self.options.anchor.unwrap_or((&[], 0.0));
+        for (j, (diagonal, bounds)) in diagonal.iter_mut().zip(&self.problem.bounds).enumerate() {
+            let of = |side: usize| {
+                multipliers[self.equations.end + 2 * j + side]
+                    / slacks[self.equations.end + 2 * j + side]
+            };
+            let pull = if j < anchor.len() { weight } else { 0.0 };
+            *diagonal = if bounds.width() > 0.0 { of(0) + of(1) + pull } else { RIGID };
+        }
+    }
+
+    fn find_step(&mut self) {
+        let Self { at, step, excess, targets, .. } = self;
+        let first_bound = self.equations.end;
+        let shift = |t: usize| excess[t] + targets[t] - at.slacks[t];
+        let pull = |t: usize, change: f64| at.multipliers[t] / at.slacks[t] * (shift(t) + change);
+        (0..first_bound).for_each(|t| step.multipliers[t] = shift(t));
+        for (j, (right, residual)) in step.point.iter_mut().zip(&self.residual).enumerate() {
+            *right = residual + pull(first_bound + 2 * j + 1, 0.0) - pull(first_bound + 2 * j, 0.0);
+        }
+        self.layout.solve(self.terms, &self.weights, &mut step.point, &mut step.multipliers);
+        for (j, change) in step.point.iter_mut().enumerate() {
+            if self.weights.diagonal[j] == RIGID {
+                *change = 0.0;
+            }
+            step.multipliers[first_bound + 2 * j] = pull(first_bound + 2 * j, -*change);
+            step.multipliers[first_bound + 2 * j + 1] = pull(first_bound + 2 * j + 1, *change);
+        }
+        for (t, change) in step.slacks.iter_mut().enumerate() {
+            *change = targets[t] - at.slacks[t] * (1.0 + step.multipliers[t] / at.multipliers[t]);
+        }
+        step.slacks[self.equations.clone()].fill(0.0);
+    }
+
+    /// The length at which a multiplier or a slack reaches zero.
+    fn longest_step(&self) -> f64 {
+        let (at, step) = (&self.at, &self.step);
+        let fastest = |places: std::ops::Range<usize>| {
+            let rate = |t: usize| {
+                (-step.multipliers[t] / at.multipliers[t]).max(-step.slacks[t] / at.slacks[t])
+            };
+            places.map(rate).fold(1e-3, f64::max)
+        };
+        fastest(0..self.equations.start).max(fastest(self.equations.end..at.slacks.len())).recip()
+    }
+}

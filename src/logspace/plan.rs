@@ -1,0 +1,149 @@
+//! Decides from a model's structure whether the search takes it, and whether for good.
+//!
+//! - A geometric program is one convex solve, so it is always taken.
+//! - A design model is kept: few of its rows are not convex, or it has terms that SCIP cannot hold,
+//!   being without a bound or far from one. SCIP's presolving calls some of those infeasible.
+//! - Any other model with few ratios is taken on trial, and passed on when the gap stops closing.
+
+use std::fmt;
+
+use super::program::{Program, Row};
+use super::propagation::implied_box;
+use super::recognition::{Case, Column, Form, Monomial};
+use crate::model::{Model, Units};
+use crate::signomial::Interval;
+
+/// The most splits on signs that lead to one case, and the most cases.
+const MAX_SPLITS: usize = 10;
+const MAX_CASES: usize = 256;
+
+/// The most terms in all cases after the first few.
+const MAX_TERMS_IN_CASES: usize = 100_000;
+const FEW_CASES: usize = 8;
+
+/// A monomial beyond e to this power, or below its inverse, is more than SCIP's tolerances can hold.
+const HUGE: f64 = 21.0;
+
+/// The most ratios of a model on trial.
+const MAX_TRIED_RATIOS: usize = 40;
+
+pub struct Plan {
+    pub(super) form: Form,
+    /// The natural size of each column.
+    pub(super) sizes: Vec<f64>,
+    pub(super) cases: Vec<Case>,
+    /// Whether SCIP is never to have the model.
+    pub(super) is_kept: bool,
+    pub(super) terms: usize,
+    ratios: usize,
+    integers: usize,
+}
+
+impl Plan {
+    pub fn of(model: &Model, units: &Units) -> Option<Self> {
+        let may_be_off = model
+            .variables
+            .iter()
+            .filter(|v| v.is_integer && v.bounds.lower <= 0.0 && v.bounds.upper == 1.0);
+        if !model.is_complete
+            || model.nodes.iter().all(|node| node.is_linear())
+            || may_be_off.count() > MAX_SPLITS
+        {
+            return None;
+        }
+        let form = Form::of(model);
+        if form.terms().all(Monomial::is_linear) && form.columns.len() == model.variables.len() {
+            return None;
+        }
+        let terms = form.terms().count();
+        let cases = settle(&form, (MAX_TERMS_IN_CASES / terms.max(1)).clamp(FEW_CASES, MAX_CASES))?;
+        let sizes = form.spread(&units.nodes).into_iter().map(f64::abs).collect();
+        let mut plan = Self { form, sizes, cases, is_kept: false, terms, ratios: 0, integers: 0 };
+
+        // The first case with a point is the one with the most terms.
+        let program = |case: &Case| Program::of(&plan.form, case.clone(), &plan.sizes, 0.0);
+        let first = plan.cases.iter().find_map(program);
+        let Some(program) = first else {
+            plan.is_kept = plan.form.is_exact;
+            return Some(plan);
+        };
+        plan.ratios = program.nonconvex.iter().map(Row::ratios).sum();
+        plan.integers = program.integers.len();
+        plan.is_kept = plan.form.is_exact && plan.is_design_model(&program);
+        let is_tried = plan.ratios <= MAX_TRIED_RATIOS;
+        (plan.is_kept || is_tried).then_some(plan)
+    }
+
+    fn is_design_model(&self, program: &Program) -> bool {
+        let (variables, is_single) = (program.bounds.len(), self.cases.len() <= 2);
+        let is_size = |column: &Column| column.bounds.lower >= 0.0 && !column.is_integer;
+        let has_plain_signs = is_single
+            || (self.cases.len() <= FEW_CASES && !self.form.terms().all(Monomial::is_polynomial))
+            || self
+                .form
+                .terms()
+                .flat_map(|term| &term.powers)
+                .all(|pair| is_size(&self.form.columns[pair.0]));
+        let is_beyond_scip =
+            || (is_single && self.is_badly_scaled()) || self.has_endless_term(program);
+        (is_single && 4 * (self.ratios + self.integers) <= variables)
+            || (has_plain_signs && self.ratios <= 2 * variables && is_beyond_scip())
+    }
+
+    fn is_badly_scaled(&self) -> bool {
+        let log_size =
+            |term: &Monomial| term.powers.iter().map(|&(j, a)| a * self.sizes[j].ln()).sum::<f64>();
+        let is_extreme = |term: &Monomial| {
+            log_size(term).abs() > HUGE || term.coefficient.abs().ln().abs() > HUGE
+        };
+        self.form.terms().filter(|term| !term.is_linear()).any(is_extreme)
+    }
+
+    /// Whether a term has no useful bound. SCIP copes with that in a quadratic one.
+    fn has_endless_term(&self, program: &Program) -> bool {
+        let bounds = implied_box(program);
+        let ranges: Vec<Interval> = program.logs.iter().map(|log| log.range(&bounds)).collect();
+        let most = |term: &Monomial| {
+            term.powers.iter().map(|&(j, a)| ranges[j].scale(a).upper.max(0.0)).sum::<f64>()
+        };
+        self.form.terms().any(|term| !term.is_quadratic() && most(term) > 1.5 * HUGE)
+    }
+}
+
+/// The cases of signs that may have a point, unless there are more than `limit`.
+fn settle(form: &Form, limit: usize) -> Option<Vec<Case>> {
+    let (mut open, mut settled) = (vec![Case::whole(form)], Vec::new());
+    for _ in 0..2 * limit {
+        let Some(case) = open.pop() else { return Some(settled) };
+        settled.extend(case.settle(form, &mut open, MAX_SPLITS));
+        if open.len() > MAX_SPLITS || settled.len() > limit {
+            break;
+        }
+    }
+    None
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        let kind = match (self.form.is_exact, self.ratios) {
+            (false, _) => "a partly signomial model",
+            (true, 0) => "a geometric program",
+            (true, _) => "a signomial program",
+        };
+        let choices = [(self.ratios, "ratio"), (self.integers, "integer variable")];
+        let mut choices: Vec<String> =
+            choices.iter().filter(|c| c.0 > 0).map(|c| counted(c.0, c.1)).collect();
+        if self.cases.len() > 2 {
+            choices.push(format!("{} cases of signs", self.cases.len()));
+        }
+        write!(out, "{kind} with {}: ", counted(self.terms, "term"))?;
+        match choices.is_empty() {
+            true => write!(out, "a convex solve in log space")?,
+            false => write!(out, "the log-space search over {}", choices.join(" and "))?,
+        }
+        write!(out, "{}", if self.is_kept { "" } else { ", then SCIP's tree if that is slow" })
+    }
+}

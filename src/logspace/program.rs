@@ -1,0 +1,290 @@
+//! One case of a signomial program, in the logarithms z of its variables' sizes.
+//!
+//! Each term has a known sign there. So a row reads P ≤ Q or P = Q with posynomials, which is
+//! LSE(P) ≤ LSE(Q) in z. It is convex if Q is one monomial.
+//!
+//! The objective c + P − Q becomes an affine goal. Where it is below c, the goal is −log u with
+//! P + u ≤ Q. Elsewhere it is log t with P ≤ Q + t. Either way the objective rises with the goal.
+
+use super::affine::{Affine, log_sum_exp};
+use super::convex::Problem;
+use super::elimination::{Reduction, eliminate};
+use super::recognition::{Case, Form, Signs, Sum};
+use crate::model::Runaway;
+use crate::signomial::Interval;
+
+/// Proofs hold for |z| up to here, which is about the range of floating-point numbers.
+pub const REACH: f64 = 700.0;
+
+/// A row of integers alone may be missed by this much, as no variable can make up for rounding.
+const INTEGER_EASE: f64 = 9e-7;
+
+/// A variable this far below its natural size, in logarithms, may be meant as zero.
+const VANISHED: f64 = 12.0;
+
+/// A slower rate along a ray is rounding.
+const MOVING: f64 = 1e-3;
+
+/// LSE(left) ≤ LSE(right), or both are equal.
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub left: Vec<Affine>,
+    pub right: Vec<Affine>,
+    pub is_equation: bool,
+}
+
+impl Row {
+    pub fn excess(&self, point: &[f64]) -> f64 {
+        log_sum_exp(&self.left, point) - log_sum_exp(&self.right, point)
+    }
+
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        if self.is_equation { self.excess(point).abs() } else { self.excess(point).max(0.0) }
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Affine> {
+        self.left.iter().chain(&self.right)
+    }
+
+    /// The folds that it takes to make the row convex.
+    pub fn ratios(&self) -> usize {
+        self.right.len() - 1 + if self.is_equation { self.left.len() - 1 } else { 0 }
+    }
+
+    pub fn is_convex(&self) -> bool {
+        self.right.len() == 1 && (!self.is_equation || self.left.len() == 1)
+    }
+
+    /// Inequalities that allow this row to be missed by `ease`.
+    fn eased(self, ease: f64) -> Vec<Self> {
+        let one = |left: &[Affine], right: &[Affine]| Self {
+            left: left.iter().map(|term| term.clone().shifted(-ease)).collect(),
+            right: right.to_vec(),
+            is_equation: false,
+        };
+        match self.is_equation {
+            _ if ease == 0.0 => vec![self],
+            true => vec![one(&self.left, &self.right), one(&self.right, &self.left)],
+            false => vec![one(&self.left, &self.right)],
+        }
+    }
+}
+
+/// The objective is offset + direction·exp(direction·goal), with a direction of 1, 0 or −1.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub offset: f64,
+    pub direction: f64,
+}
+
+impl Scale {
+    pub fn objective(self, goal: f64) -> f64 {
+        match (goal, self.direction) {
+            (f64::INFINITY, _) => f64::INFINITY,
+            (_, 0.0) => self.offset,
+            (_, direction) => self.offset + direction * (direction * goal).exp(),
+        }
+    }
+
+    /// The least goal at which the objective is at least this.
+    pub fn goal(self, objective: f64) -> f64 {
+        match self.direction {
+            0.0 if objective > self.offset => f64::INFINITY,
+            0.0 => f64::NEG_INFINITY,
+            direction => direction * (direction * (objective - self.offset)).max(0.0).ln(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub bounds: Vec<Interval>,
+    /// The variables whose exponentials are whole.
+    pub integers: Vec<usize>,
+    /// The variables' natural sizes.
+    pub centre: Vec<f64>,
+    pub convex: Vec<Row>,
+    pub nonconvex: Vec<Row>,
+    pub goal: Affine,
+    pub scale: Scale,
+    pub case: Case,
+    /// For each column of the form, its logarithm.
+    pub logs: Vec<Affine>,
+    /// For each variable, its column. The goal's own variable comes after the last column.
+    origins: Vec<usize>,
+}
+
+impl Program {
+    /// `None` if the case plainly has no point. `sizes` are those of the columns, and each row may
+    /// be missed by `ease`.
+    pub fn of(form: &Form, case: Case, sizes: &[f64], ease: f64) -> Option<Self> {
+        let mut rows: Vec<Row> = (form.constraints.iter())
+            .map(|constraint| sides(&constraint.body, constraint.is_equation, &case))
+            .collect();
+        let mut row = sides(&form.objective.without_constant(), false, &case);
+        let mut is_used = vec![false; form.columns.len()];
+        for term in rows.iter().chain([&row]).flat_map(Row::terms) {
+            term.terms.iter().for_each(|&(j, _)| is_used[j] = true);
+        }
+
+        let mut bounds = Vec::new();
+        for ((column, &signs), is_used) in form.columns.iter().zip(&case.signs).zip(is_used) {
+            let mut sizes = column.bounds.scale(direction(signs)).intersect(Interval::NONNEGATIVE);
+            if column.is_integer {
+                let least = if signs.has(Signs::ZERO) { 0.0 } else { 1.0 };
+                sizes = Interval::new(
+                    (sizes.lower - 1e-9).ceil().max(least),
+                    (sizes.upper + 1e-9).floor(),
+                );
+            }
+            if column.bounds.is_empty() || sizes.is_empty() {
+                return None;
+            }
+            if !is_used {
+                sizes = Interval::point(sizes.clamp(1.0));
+            }
+            let logs = Interval::new(sizes.lower.ln(), sizes.upper.ln());
+            bounds.push(if sizes.upper == 0.0 { Interval::point(0.0) } else { logs });
+        }
+
+        let own = Affine::variable(bounds.len());
+        let (goal, direction) = match (case.is_gain == Some(true), &row.left[..], &row.right[..]) {
+            (true, [], [only]) => (only.times(-1.0), -1.0),
+            (false, [], _) => (Affine::default(), 0.0),
+            (false, [only], []) => (only.clone(), 1.0),
+            (is_gain, ..) => {
+                if is_gain { &mut row.left } else { &mut row.right }.push(own.clone());
+                rows.push(row);
+                bounds.push(Interval::ENTIRE);
+                if is_gain { (own.times(-1.0), -1.0) } else { (own, 1.0) }
+            }
+        };
+
+        let is_integer = |j: usize| form.columns.get(j).is_some_and(|column| column.is_integer);
+        let Reduction { bounds, rows, logs, origins } = eliminate(bounds, rows, &is_integer)?;
+        let own_size = form.objective.without_constant().size(sizes);
+        let centre = origins.iter().zip(&bounds).map(|(&j, bounds)| {
+            let log = sizes.get(j).unwrap_or(&own_size).ln();
+            bounds.clamp(if log.is_finite() { log } else { 0.0 })
+        });
+        let mut program = Self {
+            centre: centre.collect(),
+            integers: (0..bounds.len()).filter(|&j| is_integer(origins[j])).collect(),
+            bounds,
+            convex: Vec::new(),
+            nonconvex: Vec::new(),
+            goal: goal.substitute(|j| Some(&logs[j])),
+            scale: Scale { offset: form.objective.constant_part(), direction },
+            case,
+            logs,
+            origins,
+        };
+        for row in rows {
+            let is_whole =
+                row.terms().flat_map(|t| &t.terms).all(|pair| is_integer(program.origins[pair.0]));
+            for row in row.eased(if is_whole { INTEGER_EASE } else { ease }) {
+                if row.is_convex() { &mut program.convex } else { &mut program.nonconvex }
+                    .push(row);
+            }
+        }
+        Some(program)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.convex.iter().chain(&self.nonconvex)
+    }
+
+    /// The goal over the convex rows, on a box whose missing sides lie at the reach.
+    pub fn convex_part(&self, bounds: &[Interval], start: &[f64]) -> Problem {
+        let boxed = |&Interval { lower, upper }: &Interval| {
+            Interval::new(lower.max((-REACH).min(upper)), upper.min(REACH.max(lower)))
+        };
+        let (cost, bounds) = (self.goal.clone(), bounds.iter().map(boxed).collect());
+        let mut problem = Problem { cost, bounds, start: start.to_vec(), ..Problem::default() };
+        for row in &self.convex {
+            match row.is_equation {
+                true => problem.equations.push(row.left[0].minus(&row.right[0])),
+                false => problem.add_row(&row.left, &row.right[0]),
+            }
+        }
+        problem
+    }
+
+    /// The point of the form with its vanishing variables at zero, if that is as good.
+    pub fn lift_to_zeros(
+        &self,
+        form: &Form,
+        point: &[f64],
+        ray: Option<&[f64]>,
+    ) -> Option<Vec<f64>> {
+        let (lifted, natural) = (self.lift(form, point), |log: &Affine| log.value(&self.centre));
+        let mut zeroed = lifted.clone();
+        for ((value, column), log) in zeroed.iter_mut().zip(&form.columns).zip(&self.logs) {
+            let shrinks = ray.is_some_and(|ray| log.value(ray) - log.constant < -MOVING);
+            if column.may_be_zero() && (shrinks || log.value(point) < natural(log) - VANISHED) {
+                *value = 0.0;
+            }
+        }
+        let (before, after) = (form.objective.value(&lifted), form.objective.value(&zeroed));
+        let is_as_good = zeroed != lifted
+            && after <= before + 1e-9 * before.abs()
+            && form.violation(&zeroed) <= form.violation(&lifted) + 1e-9;
+        is_as_good.then_some(zeroed)
+    }
+
+    /// The point of the form.
+    pub fn lift(&self, form: &Form, point: &[f64]) -> Vec<f64> {
+        let columns = form.columns.iter().zip(&self.case.signs).zip(&self.logs);
+        let values = columns.map(|((column, &signs), log)| {
+            let value = column.bounds.clamp(direction(signs) * log.value(point).exp());
+            if column.is_integer { value.round() } else { value }
+        });
+        values.collect()
+    }
+
+    /// The logarithms of a point of the form, with `floor` for that of zero.
+    pub fn project(&self, form: &Form, point: &[f64], floor: f64) -> Vec<f64> {
+        let own =
+            (self.scale.direction * (form.objective.value(point) - self.scale.offset)).max(0.0);
+        self.origins.iter().map(|&j| point.get(j).unwrap_or(&own).abs().ln().max(floor)).collect()
+    }
+
+    /// The one of the first `count` columns that runs away along a ray. One that may be zero does
+    /// not by shrinking, and one that grows is named first.
+    pub fn runaway(&self, form: &Form, count: usize, ray: &[f64]) -> Option<Runaway> {
+        let urgency = |&(j, rate): &(usize, f64)| match form.columns[j].may_be_zero() {
+            true => rate,
+            false => rate.max(-0.1 * rate),
+        };
+        let rates = self.logs[..count].iter().map(|log| log.value(ray) - log.constant).enumerate();
+        let fastest = rates.max_by(|a, b| urgency(a).total_cmp(&urgency(b)));
+        let (variable, rate) = fastest.filter(|pair| urgency(pair) > MOVING)?;
+        Some(Runaway { variable, is_growing: rate > 0.0 })
+    }
+
+    /// The most by which a point misses a row.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        self.rows().map(|row| row.violation(point)).fold(0.0, f64::max)
+    }
+}
+
+fn direction(signs: Signs) -> f64 {
+    match signs {
+        Signs::ZERO => 0.0,
+        _ if signs.has(Signs::POSITIVE) => 1.0,
+        _ => -1.0,
+    }
+}
+
+fn sides(body: &Sum, is_equation: bool, case: &Case) -> Row {
+    let mut row = Row { is_equation, ..Row::default() };
+    for term in &body.terms {
+        let log = Affine { constant: term.coefficient.abs().ln(), terms: term.powers.clone() };
+        match direction(case.signs_of(term, 1.0)) {
+            1.0 => row.left.push(log),
+            -1.0 => row.right.push(log),
+            _ => {}
+        }
+    }
+    row
+}

@@ -1,0 +1,252 @@
+//! Writes a model's expressions as signomials.
+//!
+//! Products distribute over sums, and a power distributes over a monomial if it is whole or the
+//! variables are not negative. Any other base of a power, and a factor that would multiply the
+//! number of terms, becomes a new variable with an equation. Every point of the model extends to
+//! the new variables, and each function's domain is kept as their bounds, so nothing is lost or
+//! gained where x/x cancels. |A − B| is 2·max(A, B) − A − B, or A + B − 2·min(A, B), with a new
+//! variable for the extreme; that undoes how readers write a maximum. A function of another kind becomes a variable with only its range,
+//! which makes the result a relaxation.
+
+use rustc_hash::FxHashMap;
+
+use super::form::{Column, Source};
+use super::sum::{Monomial, Sum};
+use crate::model::{Function, Model, Node};
+use crate::signomial::{Interval, is_integer};
+
+/// Sums with terms of both signs are multiplied out up to this many terms.
+const MAX_PRODUCT_TERMS: usize = 200;
+const MAX_DEPTH: usize = 200;
+
+pub struct Expansion<'a> {
+    model: &'a Model,
+    ranges: Vec<Interval>,
+    known: FxHashMap<usize, Sum>,
+    /// The new variables of the nodes that have one.
+    named: FxHashMap<usize, usize>,
+    pub columns: Vec<Column>,
+    /// New variables and what they equal, inner ones first. An extreme has an entry for each operand.
+    pub definitions: Vec<(usize, Sum)>,
+    pub is_exact: bool,
+}
+
+impl<'a> Expansion<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let bounds = stated_bounds(model);
+        let columns =
+            model.variables.iter().zip(&bounds).enumerate().map(|(node, (v, &bounds))| Column {
+                source: Source::Node(node),
+                bounds,
+                is_integer: v.is_integer,
+                is_nonzero: false,
+            });
+        Self {
+            model,
+            ranges: model.ranges_in(&bounds),
+            known: FxHashMap::default(),
+            named: FxHashMap::default(),
+            columns: columns.collect(),
+            definitions: Vec::new(),
+            is_exact: model.is_complete,
+        }
+    }
+
+    pub fn expand(&mut self, node: usize, depth: usize) -> Sum {
+        if let Node::Variable(j) = self.model.nodes[node] {
+            let Interval { lower, upper } = self.ranges[j];
+            let is_fixed = lower == upper && !(self.columns[j].is_integer && lower.fract() != 0.0);
+            return if is_fixed { Sum::constant(lower) } else { Sum::variable(j) };
+        }
+        if let Some(known) = self.known.get(&node) {
+            return known.clone();
+        }
+        let sum = (depth < MAX_DEPTH).then(|| self.try_expand(node, depth + 1)).flatten();
+        let is_in_range = |sum: &Sum| sum.terms.iter().all(|term| term.coefficient.is_normal());
+        let sum = sum.filter(is_in_range).unwrap_or_else(|| {
+            self.is_exact = false;
+            Sum::variable(self.add_column(node))
+        });
+        self.known.insert(node, sum.clone());
+        sum
+    }
+
+    fn try_expand(&mut self, node: usize, depth: usize) -> Option<Sum> {
+        let model = self.model;
+        match model.nodes[node] {
+            Node::Variable(_) | Node::Constant(_) | Node::Sum { .. } => {
+                let mut summands = Vec::new();
+                let constant = model.for_each_summand(node, |w, child| summands.push((w, child)));
+                let mut terms = Sum::constant(constant).terms;
+                for (weight, child) in summands {
+                    let sum = match model.nodes[child] {
+                        Node::Call(Function::Abs, inner) if weight < 0.0 => {
+                            self.absolute(inner, -1.0, depth)
+                        }
+                        _ => self.expand(child, depth),
+                    };
+                    terms.extend(sum.weighted(weight));
+                }
+                Some(terms.into_iter().collect())
+            }
+            Node::Product { coefficient, ref factors } => self.product(coefficient, factors, depth),
+            Node::Power { base, exponent } => self.power(base, exponent, depth),
+            Node::VariablePower { base, exponent } => {
+                let exponent = self.expand(exponent, depth).as_constant()?;
+                self.power(base, exponent, depth)
+            }
+            Node::Call(function, argument) => {
+                let is_nonnegative = self.ranges[argument].lower >= 0.0;
+                match function {
+                    Function::Abs => Some(self.absolute(argument, 1.0, depth)),
+                    Function::SignedPower(exponent) if is_nonnegative => {
+                        self.power(argument, exponent, depth)
+                    }
+                    _ if self.ranges[argument].width() == 0.0 => {
+                        let argument = self.expand(argument, depth).as_constant()?;
+                        Some(Sum::constant(function.value(argument)))
+                    }
+                    _ => None,
+                }
+            }
+        }
+    }
+
+    fn product(&mut self, coefficient: f64, factors: &[usize], depth: usize) -> Option<Sum> {
+        let sums: Vec<Sum> = factors.iter().map(|&factor| self.expand(factor, depth)).collect();
+        let has_several_sums = sums.iter().filter(|sum| sum.terms.len() > 1).count() > 1;
+        let mut product = Sum::constant(coefficient);
+        for (&factor, mut sum) in factors.iter().zip(sums) {
+            let is_long = product.terms.len() * sum.terms.len() > MAX_PRODUCT_TERMS;
+            if has_several_sums && sum.terms.len() > 1 && (is_long || self.is_posynomial(&sum)) {
+                sum = Sum::variable(self.name(factor, sum));
+            }
+            product = product.times(&sum)?;
+        }
+        Some(product)
+    }
+
+    fn power(&mut self, base: usize, exponent: f64, depth: usize) -> Option<Sum> {
+        let sum = self.expand(base, depth);
+        if exponent == 1.0 {
+            return Some(sum);
+        }
+        let is_whole = is_integer(exponent);
+        let monomial = match &sum.terms[..] {
+            [] if exponent > 0.0 => return Some(sum),
+            [] => return None,
+            [term] if is_whole || self.is_posynomial(&sum) => term.clone(),
+            terms => {
+                let is_short = (terms.len() as f64).powf(exponent) <= MAX_PRODUCT_TERMS as f64;
+                let keeps_sign = self.ranges[base].lower >= 0.0;
+                if is_whole && exponent > 0.0 && is_short && !keeps_sign {
+                    let mut times = 0..exponent as usize;
+                    return times.try_fold(Sum::constant(1.0), |product, _| product.times(&sum));
+                }
+                let variable = self.name(base, sum);
+                if !is_whole {
+                    let bounds = &mut self.columns[variable].bounds;
+                    *bounds = bounds.intersect(Interval::NONNEGATIVE);
+                }
+                Sum::variable(variable).terms.pop()?
+            }
+        };
+        if exponent < 0.0 {
+            monomial.powers.iter().for_each(|&(j, _)| self.columns[j].is_nonzero = true);
+        }
+        let result: Monomial = monomial.to_the(exponent);
+        result.coefficient.is_normal().then(|| Sum { terms: vec![result] })
+    }
+
+    /// The absolute value of a node: through a maximum if `sign` is 1, and a minimum if it is −1.
+    fn absolute(&mut self, node: usize, sign: f64, depth: usize) -> Sum {
+        let (sum, range) = (self.expand(node, depth), self.ranges[node]);
+        if let Some(constant) = sum.as_constant() {
+            return Sum::constant(constant.abs());
+        } else if !range.straddles_zero() {
+            return sum.weighted(if range.lower < 0.0 { -1.0 } else { 1.0 }).collect();
+        }
+        let part = |sign| sum.weighted(sign).filter(|term| term.coefficient > 0.0).collect::<Sum>();
+        let operands = [part(1.0), part(-1.0)];
+        let is_nonnegative = operands.iter().all(|operand| self.is_posynomial(operand));
+        let bounds = if is_nonnegative { Interval::NONNEGATIVE } else { Interval::ENTIRE };
+        let source = Source::Extreme { sign, operands: operands.clone() };
+        let known =
+            self.columns.iter().rev().take(MAX_PRODUCT_TERMS).position(|c| c.source == source);
+        let variable = self.columns.len() - known.map_or(0, |back| back + 1);
+        if known.is_none() {
+            self.columns.push(Column { source, bounds, is_integer: false, is_nonzero: false });
+            self.definitions.extend(operands.iter().map(|operand| (variable, operand.clone())));
+        }
+        let both = operands[0].plus(1.0, &operands[1]);
+        both.plus(-2.0, &Sum::variable(variable)).weighted(-sign).collect()
+    }
+
+    fn is_posynomial(&self, sum: &Sum) -> bool {
+        Column::is_posynomial(&self.columns, sum)
+    }
+
+    /// The variable that equals a node.
+    fn name(&mut self, node: usize, sum: Sum) -> usize {
+        if let Some(&variable) = self.named.get(&node) {
+            return variable;
+        }
+        let mut recent = self.definitions.iter().rev().take(MAX_PRODUCT_TERMS);
+        let twin =
+            recent.find(|(j, s)| *s == sum && matches!(self.columns[*j].source, Source::Node(_)));
+        let variable = twin.map(|twin| twin.0).unwrap_or_else(|| {
+            let variable = self.add_column(node);
+            if self.is_posynomial(&sum) {
+                self.columns[variable].bounds = Interval::NONNEGATIVE;
+            }
+            self.definitions.push((variable, sum));
+            variable
+        });
+        self.named.insert(node, variable);
+        variable
+    }
+
+    fn add_column(&mut self, node: usize) -> usize {
+        let bounds = self.ranges[node].widen(1e-12, 0.0);
+        self.columns.push(Column {
+            source: Source::Node(node),
+            bounds,
+            is_integer: false,
+            is_nonzero: false,
+        });
+        self.columns.len() - 1
+    }
+}
+
+/// The variables' bounds, with those that a root or a linear row in one variable states.
+fn stated_bounds(model: &Model) -> Vec<Interval> {
+    let mut bounds: Vec<Interval> = model.variables.iter().map(|v| v.bounds).collect();
+    let mut is_used = vec![false; model.nodes.len()];
+    model.rows.iter().for_each(|row| is_used[row.body] = true);
+    for (index, node) in model.nodes.iter().enumerate().rev() {
+        if is_used[index] {
+            node.children().for_each(|child| is_used[child] = true);
+            if let &Node::Power { base, exponent } = node
+                && let Some(bounds) = bounds.get_mut(base)
+            {
+                *bounds = bounds.domain_of_power(exponent);
+            }
+        }
+    }
+    for row in &model.rows {
+        let (mut count, mut last) = (0, (0.0, 0));
+        let constant = model.for_each_summand(row.body, |weight, node| {
+            (count, last) = (count + 1, (weight, node));
+        });
+        if let (1, true, Some(bounds)) = (count, last.0 != 0.0, bounds.get_mut(last.1)) {
+            let [lower, upper] =
+                [row.sides.lower, row.sides.upper].map(|s| (s - constant) / last.0);
+            let narrowed = bounds.intersect(Interval::between(lower, upper));
+            // The row stays, and decides whether bounds that cross do so by rounding.
+            if !narrowed.is_empty() && !model.variables[last.1].is_integer {
+                *bounds = narrowed;
+            }
+        }
+    }
+    bounds
+}

@@ -1,0 +1,10 @@
+//! From a model to a signomial program over variables of known sign.
+
+mod expansion;
+mod form;
+mod signs;
+mod sum;
+
+pub use form::{Column, Form};
+pub use signs::{Case, Signs};
+pub use sum::{Monomial, Sum};

@@ -1,0 +1,233 @@
+//! The work on one node: bound it, tighten its ranges, look for a solution, and split it.
+
+use super::branching::{View, rounded};
+use super::tree::{Found, Tree};
+use crate::logspace::convex::{Problem, Proof, Status};
+use crate::logspace::effort::Effort;
+use crate::signomial::Interval;
+
+const COARSE: f64 = 1e-3;
+const FINE: f64 = 1e-8;
+
+/// All values are goals.
+pub struct Visit {
+    pub ranges: Vec<Interval>,
+    pub bound: f64,
+    /// Points at or above this are of no interest.
+    pub threshold: f64,
+    pub may_tighten: bool,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// It holds in the children.
+    pub bound: f64,
+    pub children: Vec<Vec<Interval>>,
+    /// It holds in what the children leave out.
+    pub rest: f64,
+    /// The relaxation's optimum.
+    pub point: Vec<f64>,
+    pub found: Option<Found>,
+}
+
+struct Work<'a> {
+    tree: &'a Tree,
+    effort: &'a Effort<'a>,
+    problem: Problem,
+    ranges: Vec<Interval>,
+    bound: f64,
+    threshold: f64,
+    /// Whether the threshold has removed anything.
+    is_narrowed: bool,
+}
+
+impl Visit {
+    pub fn run(self, tree: &Tree, start: &[f64], effort: &Effort) -> Outcome {
+        let Self { ranges, bound, threshold, may_tighten } = self;
+        let problem = tree.relaxation.problem(&ranges, start);
+        let mut work = Work { tree, effort, problem, ranges, bound, threshold, is_narrowed: false };
+        let mut outcome = work.run(may_tighten);
+        outcome.bound = work.bound;
+        let closed = if outcome.children.is_empty() { work.bound } else { f64::INFINITY };
+        outcome.rest = if work.is_narrowed { closed.min(threshold) } else { closed };
+        outcome
+    }
+}
+
+impl Work<'_> {
+    fn run(&mut self, may_tighten: bool) -> Outcome {
+        let (program, relaxation) = (&self.tree.program, &self.tree.relaxation);
+        let mut outcome = Outcome::default();
+        let Some(mut proof) = self.solve() else { return outcome };
+        let gap = self.threshold - self.bound;
+        if may_tighten && !self.is_solution(&proof) && self.tighten(&proof) {
+            let Some(second) = self.solve() else { return outcome };
+            proof = second;
+        }
+        outcome.point = proof.proposal.point[..program.bounds.len()].to_vec();
+        if self.is_solution(&proof) {
+            outcome.found = self.tree.search_from(&outcome.point, self.threshold, self.effort);
+            if outcome.found.as_ref().is_some_and(|found| found.goal <= self.bound + 50.0 * FINE) {
+                return outcome;
+            }
+        }
+        let view = View { relaxation, proof: &proof };
+        outcome.children = self.children(&view, self.threshold - self.bound < 0.6 * gap);
+        outcome
+    }
+
+    /// `None` if that closes the node.
+    fn solve(&mut self) -> Option<Proof> {
+        if self.bound >= self.threshold {
+            return None;
+        }
+        let relaxation = &self.tree.relaxation;
+        let mut tolerance = (0.02 * (self.threshold - self.bound)).clamp(FINE, COARSE);
+        if relaxation.axes.is_empty() {
+            tolerance = FINE;
+        }
+        loop {
+            let proof = self.problem.prove(tolerance, self.threshold, self.effort);
+            self.bound = self.bound.max(proof.bound);
+            if self.bound >= self.threshold {
+                return None;
+            }
+            // The tolerance must not be what keeps the node open.
+            let view = View { relaxation, proof: &proof };
+            let is_whole =
+                view.most_fractional(&self.ranges).is_none_or(|found| found.1 < 10.0 * tolerance);
+            let loss: f64 = view.losses(&self.ranges).iter().sum();
+            let is_close =
+                (is_whole && loss < tolerance) || self.threshold - self.bound < tolerance;
+            if tolerance <= FINE || !is_close || proof.proposal.status != Status::Solved {
+                return Some(proof);
+            }
+            tolerance = (1e-3 * tolerance).max(FINE);
+        }
+    }
+
+    fn is_solution(&self, proof: &Proof) -> bool {
+        let view = View { relaxation: &self.tree.relaxation, proof };
+        view.most_fractional(&self.ranges).is_none()
+            && self
+                .tree
+                .program
+                .nonconvex
+                .iter()
+                .all(|row| row.violation(&proof.proposal.point) <= 1e-6)
+    }
+
+    /// Minimizes and maximizes the axes that cost the bound most, over the points below the
+    /// threshold. Returns whether a range has shrunk.
+    fn tighten(&mut self, proof: &Proof) -> bool {
+        let relaxation = &self.tree.relaxation;
+        let losses = View { relaxation, proof }.losses(&self.ranges);
+        let most = losses.iter().copied().fold(0.0, f64::max);
+        let mut axes: Vec<usize> =
+            (0..losses.len()).filter(|&axis| losses[axis] > 0.02 * most).collect();
+        axes.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
+        axes.truncate(100.0 as usize);
+
+        let (goal, mut has_shrunk) = (self.problem.cost.clone(), false);
+        let mut points = vec![proof.proposal.point.clone()];
+        relaxation.cut_off(&mut self.problem, self.threshold);
+        'axes: for axis in axes {
+            let function = &relaxation.axes[axis].function;
+            for sign in [1.0, -1.0] {
+                let range = self.ranges[axis].scale(sign);
+                let span = range.width().min(1.0);
+                let reached = points.iter().map(|point| sign * function.value(point));
+                if reached.fold(f64::INFINITY, f64::min) < range.lower + 0.05 * span {
+                    continue;
+                }
+                self.problem.cost = function.times(sign);
+                let found =
+                    self.problem.prove((0.01 * span).max(FINE), range.upper + 1e-6, self.effort);
+                if found.bound > range.lower {
+                    (self.is_narrowed, has_shrunk) = (true, true);
+                    if !self.narrow(axis, Interval::at_least(found.bound).scale(sign)) {
+                        break 'axes;
+                    }
+                }
+                points.push(found.proposal.point);
+            }
+        }
+        self.problem.cost = goal;
+        relaxation.cut_off(&mut self.problem, f64::INFINITY);
+        has_shrunk
+    }
+
+    /// Returns whether anything is left.
+    fn narrow(&mut self, axis: usize, kept: Interval) -> bool {
+        let range = rounded(&self.tree.relaxation, axis, self.ranges[axis].intersect(kept));
+        if range.is_empty() {
+            self.bound = f64::INFINITY;
+        } else {
+            self.ranges[axis] = range;
+            self.tree.relaxation.confine(&mut self.problem, axis, range);
+        }
+        !range.is_empty()
+    }
+
+    /// None if there is nothing to split. If tightening `has_paid`, the node goes on whole.
+    fn children(&mut self, view: &View, has_paid: bool) -> Vec<Vec<Interval>> {
+        let (relaxation, solved) = (view.relaxation, self.ranges.clone());
+        let losses = view.losses(&solved);
+        let lossiest = (0..losses.len())
+            .filter(|&axis| losses[axis] > 0.0)
+            .max_by(|&a, &b| losses[a].total_cmp(&losses[b]));
+        let fractional = view
+            .most_fractional(&solved)
+            .filter(|&(_, distance)| lossiest.is_none_or(|axis| distance > 1.0 * losses[axis]));
+        let (chosen, mut cut) = match (fractional, lossiest) {
+            (Some((axis, _)), _) => (axis, view.position(axis)),
+            (None, Some(axis)) => (axis, view.split(axis, solved[axis])),
+            // A failed solve says nothing about where to split.
+            (None, None) => return Vec::new(),
+        };
+        let mut gap = Interval::point(cut);
+        for (axis, &range) in solved.iter().enumerate() {
+            let Some(hole) = view.hole(axis, range, self.threshold) else { continue };
+            self.is_narrowed = true;
+            let kept = match (hole.lower.is_finite(), hole.upper.is_finite()) {
+                (true, true) if axis == chosen && 1.0 > 0.0 => {
+                    gap = hole;
+                    continue;
+                }
+                (true, true) => continue,
+                (true, false) => Interval::at_most(hole.lower),
+                (false, _) => Interval::at_least(hole.upper),
+            };
+            if !self.narrow(axis, kept) {
+                return Vec::new();
+            }
+        }
+        if has_paid {
+            return vec![self.ranges.clone()];
+        } else if relaxation.axes[chosen].integer.is_some()
+            && (fractional.is_some() || gap.width() == 0.0)
+        {
+            cut = cut.exp().floor().min(solved[chosen].upper.exp().round() - 1.0);
+            gap = Interval::new(cut.ln(), (cut + 1.0).ln());
+        }
+        let parts = [Interval::at_most(gap.lower), Interval::at_least(gap.upper)];
+        let parts =
+            parts.map(|part| rounded(relaxation, chosen, self.ranges[chosen].intersect(part)));
+        if parts.contains(&solved[chosen]) {
+            return Vec::new();
+        }
+        let children: Vec<_> = parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .map(|part| {
+                let mut ranges = self.ranges.clone();
+                ranges[chosen] = part;
+                ranges
+            })
+            .collect();
+        if children.is_empty() {
+            self.bound = f64::INFINITY;
+        }
+        children
+    }
+}

@@ -1,0 +1,43 @@
+//! Shares out the search's work, and judges a trial by how fast the gap closes.
+
+/// A trial is first judged after this work, and again each time that the work has doubled.
+const FIRST_VERDICT: u64 = 10_000_000;
+
+#[derive(Default)]
+pub struct Pace {
+    work: u64,
+    local_work: u64,
+    /// The work at which the best solution was found.
+    improved_at: u64,
+    /// The work and the gap at the latest verdict.
+    judged: Option<(u64, f64)>,
+}
+
+impl Pace {
+    pub fn spend(&mut self, work: u64, is_local: bool) {
+        self.work += work;
+        self.local_work += if is_local { work } else { 0 };
+    }
+
+    pub fn note_improvement(&mut self) {
+        self.improved_at = self.work;
+    }
+
+    /// Local solves get much of the work while there is no solution or they keep finding better
+    /// ones, and less and less after that.
+    pub fn wants_local_solve(&self, has_solution: bool) -> bool {
+        let recent = ((self.improved_at + 1) as f64 / (self.work + 1) as f64).sqrt();
+        let share = if has_solution { (0.4 * recent).max(0.08) } else { 0.5 };
+        (self.local_work as f64) < share * self.work as f64
+    }
+
+    /// Whether the relative gap has failed to shrink enough since the work was half of what it is.
+    pub fn is_stalled(&mut self, gap: f64) -> bool {
+        let (then, before) = self.judged.unwrap_or((FIRST_VERDICT / 2, f64::INFINITY));
+        if self.work < 2 * then {
+            return false;
+        }
+        let is_first = self.judged.replace((self.work, gap)).is_none();
+        !is_first && (gap >= before / 3.0 || gap > 1.0)
+    }
+}

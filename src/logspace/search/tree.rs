@@ -1,0 +1,42 @@
+//! What the nodes of one case share.
+
+use crate::logspace::affine::Affine;
+use crate::logspace::effort::Effort;
+use crate::logspace::program::Program;
+use crate::logspace::relaxation::Relaxation;
+use crate::logspace::{local, ray};
+
+pub struct Tree {
+    pub program: Program,
+    pub relaxation: Relaxation,
+}
+
+/// A solution of a program.
+pub struct Found {
+    pub point: Vec<f64>,
+    pub goal: f64,
+    /// A direction in which it keeps improving.
+    pub ray: Option<Vec<f64>>,
+    /// If the goal falls without end along the ray: a solution of natural size.
+    pub endless: Option<Vec<f64>>,
+}
+
+impl Tree {
+    pub fn new(program: Program) -> Self {
+        Self { relaxation: Relaxation::of(&program), program }
+    }
+
+    pub fn search_from(&self, start: &[f64], to_beat: f64, effort: &Effort) -> Option<Found> {
+        let program = &self.program;
+        let point = local::solve(program, &program.bounds, start, to_beat, effort)?;
+        let ray = ray::endless(program, &point, effort);
+        let endless = ray.is_some().then(|| {
+            let mut aimless = program.clone();
+            (aimless.goal, aimless.scale.direction) = (Affine::default(), 0.0);
+            local::solve(&aimless, &program.bounds, &point, f64::INFINITY, effort)
+                .unwrap_or(point.clone())
+        });
+        let ray = ray.or_else(|| ray::fading(program, &point, effort));
+        Some(Found { goal: program.goal.value(&point), point, ray, endless })
+    }
+}
