@@ -60,6 +60,8 @@ scip_functions! {
     fn SCIPgetOrigConss(*mut SCIP) -> *mut *mut SCIP_CONS;
     fn SCIPgetNOrigConss(*mut SCIP) -> c_int;
     fn SCIPgetOrigObjoffset(*mut SCIP) -> f64;
+    fn SCIPvarGetLbOriginal(*mut SCIP_VAR) -> f64;
+    fn SCIPvarGetUbOriginal(*mut SCIP_VAR) -> f64;
     fn SCIPvarGetObj(*mut SCIP_VAR) -> f64;
     fn SCIPconsGetHdlr(*mut SCIP_CONS) -> *mut SCIP_CONSHDLR;
     fn SCIPconshdlrGetName(*mut SCIP_CONSHDLR) -> *const c_char;
@@ -114,6 +116,8 @@ scip_functions! {
     fn SCIPsetEventhdlrInitsol(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPeventhdlrGetData(*mut SCIP_EVENTHDLR) -> *mut SCIP_EVENTHDLRDATA;
     fn SCIPeventGetType(*mut SCIP_EVENT) -> u64;
+    fn SCIPsetPropPresol(*mut SCIP, *mut SCIP_PROP, PropPresol, c_int, c_int, c_uint) -> SCIP_RETCODE;
+    fn SCIPgetProps(*mut SCIP) -> *mut *mut SCIP_PROP;
     fn SCIPsetPropExitpre(*mut SCIP, *mut SCIP_PROP, Hook<SCIP_PROP>) -> SCIP_RETCODE;
 
     // Hosts

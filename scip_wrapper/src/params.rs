@@ -106,6 +106,14 @@ impl Scip {
         unsafe { call!(SCIPfixParam(self.as_ptr(), c_string(name)?.as_ptr())) }
     }
 
+    /// Sets a parameter even if it is fixed, which it then no longer is.
+    pub fn force_param(self, name: &str, text: &str) -> Result<()> {
+        self.find_param(name)?;
+        // SAFETY: the name is a C string.
+        unsafe { call!(SCIPunfixParam(self.as_ptr(), c_string(name)?.as_ptr())) }?;
+        self.set_param(name, text)
+    }
+
     /// Gives a parameter its default value, unless it is fixed.
     pub fn reset_param(self, name: &str) -> Result<()> {
         self.find_param(name)?;

@@ -2,12 +2,16 @@
 //!
 //! A row's excess counts relative to its largest term at the point. Where all terms are below one
 //! it counts as it is, unless the row is tiny by nature: then it counts relative to that size.
+//! Next to a pole, a tolerance would turn 0/0 into any value, so none is given there.
 
 use super::{Model, Node, Row, Units};
 use crate::signomial::Interval;
 
 /// A row or a variable is tiny if this many times its natural size is below one.
 const HEADROOM: f64 = 16.0;
+
+/// The share of its largest term to which a row can be evaluated and met.
+const ROUNDING: f64 = 1e-13;
 
 /// What a point misses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,37 +73,42 @@ impl Model {
                 worst.note((x - x.round()).abs(), Flaw::Integrality { variable });
             }
         }
-        let values = self.evaluate_leniently(point, units);
+        let (values, at_poles) = self.evaluate_near_poles(point, units);
+        let is_delicate = self.is_above(&at_poles);
         for (row, (declared, &natural)) in self.rows.iter().zip(&units.rows).enumerate() {
             let value = values[declared.body];
             if value.is_nan() {
                 worst.note(f64::INFINITY, Flaw::Domain { row });
             } else if !declared.sides.contains(value) {
-                let size = self.largest_term(declared, &values).max(floor(natural));
+                let least = if is_delicate[declared.body] { 0.0 } else { floor(natural) };
+                let size = self.largest_term(declared, &values).max(least);
                 worst.note(excess(value, declared.sides) / size, Flaw::Sides { row });
             }
         }
         worst
     }
 
-    /// As [`Self::evaluate`], but a root's base counts as zero if it is below by rounding alone,
-    /// and an integer counts as zero if it rounds to that, where it is then outside a domain.
+    /// Whether each row holds within an absolute tolerance, or as well as rounding allows.
+    pub fn holds_to_rounding(&self, point: &[f64], units: &Units, tolerance: f64) -> bool {
+        let values = self.evaluate_leniently(point, units);
+        self.rows.iter().all(|row| {
+            let allowed = tolerance.max(ROUNDING * self.largest_term(row, &values));
+            excess(values[row.body], row.sides) <= allowed
+        })
+    }
+
+    /// As [`Self::evaluate`], but a root's base counts as zero if it is below by rounding alone.
     pub(super) fn evaluate_leniently(&self, point: &[f64], units: &Units) -> Vec<f64> {
         let mut values: Vec<f64> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let mut value = node.value(point, &values);
-            if let Some(base) = node.children().next().filter(|_| !node.is_linear()) {
-                let is_rounding = value.is_nan()
-                    && (-1e-6 * floor(units.nodes[base]).max(units.nodes[base])..0.0)
-                        .contains(&values[base]);
-                let is_whole_zero = matches!(self.nodes[base], Node::Variable(j)
-                    if self.variables[j].is_integer && point[j].round() == 0.0);
-                if is_rounding || is_whole_zero {
-                    let kept = std::mem::replace(&mut values[base], 0.0);
-                    let at_zero = node.value(point, &values);
-                    value = if is_rounding || at_zero.is_nan() { at_zero } else { value };
-                    values[base] = kept;
-                }
+            if let Some(base) = node.children().next().filter(|_| value.is_nan())
+                && (-1e-6 * floor(units.nodes[base]).max(units.nodes[base])..0.0)
+                    .contains(&values[base])
+            {
+                let kept = std::mem::replace(&mut values[base], 0.0);
+                value = node.value(point, &values);
+                values[base] = kept;
             }
             values.push(value);
         }

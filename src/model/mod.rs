@@ -3,16 +3,24 @@
 mod check;
 mod domains;
 mod expression;
+mod extremes;
 mod fit;
+mod poles;
+mod polish;
 mod ranges;
+mod rescaling;
 mod runaway;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub use check::{Flaw, Violation};
 pub use domains::Requirement;
 pub use expression::{Function, Node};
+pub use extremes::Extremes;
+pub use rescaling::Rescaled;
 pub use runaway::Runaway;
 pub use units::Units;
 
@@ -112,6 +120,28 @@ impl Model {
             }
         }
         is_below
+    }
+
+    /// For each node, whether it is one of `marked` or has one of them below it.
+    pub fn is_above(&self, marked: &[usize]) -> Vec<bool> {
+        let mut is_above = vec![false; self.nodes.len()];
+        marked.iter().for_each(|&node| is_above[node] = true);
+        for (index, node) in self.nodes.iter().enumerate().filter(|_| !marked.is_empty()) {
+            is_above[index] |= node.children().any(|child| is_above[child]);
+        }
+        is_above
+    }
+
+    /// The numbers of the variables at and below any of `roots`.
+    pub fn variables_below(&self, roots: &[usize]) -> Vec<usize> {
+        let mut is_below = vec![false; self.nodes.len()];
+        roots.iter().for_each(|&node| is_below[node] = true);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if is_below[index] {
+                node.children().for_each(|child| is_below[child] = true);
+            }
+        }
+        (0..self.variables.len()).filter(|&j| is_below[j]).collect()
     }
 
     /// The numbers of the nodes at and below `root`, children first.

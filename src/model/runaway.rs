@@ -4,7 +4,6 @@
 //! runs away if a further step that way would help: the objective gains, or a tight row moves.
 
 use super::check::floor;
-use super::domains::Domain;
 use super::{Model, Units};
 
 /// A suspect is this many times larger or smaller than its natural size.
@@ -46,11 +45,9 @@ impl Model {
 
     fn vanishing(&self, values: &[f64], units: &Units) -> impl Iterator<Item = Runaway> {
         let is_tiny = |node: usize| values[node].abs() * EXTREME <= units.nodes[node].max(1.0);
-        let poles = self.nodes.iter().filter_map(|node| node.domain());
-        let poles =
-            poles.filter(move |&(base, domain)| domain != Domain::Nonnegative && is_tiny(base));
-        poles
-            .flat_map(|(base, _)| self.variables_of(base))
+        self.pole_arguments()
+            .filter(move |&base| is_tiny(base))
+            .flat_map(|base| self.variables_of(base))
             .filter(move |&j| is_tiny(j) && self.variables[j].bounds.contains(0.0))
             .filter(|&j| values[j].abs() <= 1e-4 * units.nodes[j])
             .map(|variable| Runaway { variable, is_growing: false })

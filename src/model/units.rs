@@ -1,9 +1,9 @@
 //! The natural size of each variable, node and row, whatever units the model is written in.
 //!
 //! In logarithms, a product's size is the sum of its factors' sizes. The variables' sizes are a
-//! least-squares fit of these wishes: the terms of a sum are alike, a variable is near its bounds,
-//! an integer is near one, and so is the argument of an exponential. Every wish moves with a change
-//! of unit, so the sizes do too.
+//! robust fit of these wishes: the terms of a sum are alike, a variable is near its bounds,
+//! an integer is near one, and so is the argument of an exponential. These wishes move with a change
+//! of unit. Where they say little, the user's own units are trusted.
 
 use rustc_hash::FxHashMap;
 
@@ -14,11 +14,17 @@ use crate::signomial::Interval;
 /// The weights of wishes, where a term of a sum has one.
 const WEIGHT_OF_CONSTANT: f64 = 2.0;
 const WEIGHT_OF_NARROW_BOUNDS: f64 = 30.0;
-const WEIGHT_OF_BOUND: f64 = 0.2;
+const WEIGHT_OF_BOUND: f64 = 1.0;
+const WEIGHT_OF_GUARD: f64 = 0.02;
+const WEIGHT_OF_ONE: f64 = 0.1;
 const WEIGHT_OF_INTEGER: f64 = 30.0;
 
 /// Bounds tell a size if they are at most this many binary digits apart.
 const NARROW: f64 = 10.0;
+
+/// A constant below this many binary digits, and a bound above those, mostly stand for "positive"
+/// and "finite".
+const GUARDS: Interval = Interval::new(-9.0, 13.0);
 
 /// A product of more unknown sizes gets an unknown of its own, which keeps the fit sparse.
 const MAX_TERMS: usize = 32;
@@ -47,14 +53,15 @@ impl Units {
     pub fn from_variables(model: &Model, variables: &[f64]) -> Self {
         // Zero stands for a node that is zero, and so adds nothing to a sum.
         let mut nodes: Vec<f64> = Vec::with_capacity(model.nodes.len());
-        for node in &model.nodes {
+        let exponentials = exponentials(model);
+        for (index, node) in model.nodes.iter().enumerate() {
             nodes.push(match *node {
                 Node::Sum { constant, ref terms } => {
                     let terms = terms.iter().map(|&(weight, child)| weight.abs() * nodes[child]);
                     terms.fold(constant.abs(), f64::max)
                 }
-                Node::Call(Function::Exp | Function::Log | Function::Sin | Function::Cos, _)
-                | Node::VariablePower { .. } => 1.0,
+                Node::Call(Function::Exp, _) | Node::VariablePower { .. } => exponentials[&index],
+                Node::Call(Function::Log | Function::Sin | Function::Cos, _) => 1.0,
                 Node::Call(Function::Entropy, argument) => nodes[argument],
                 _ => node.value(variables, &nodes).abs(),
             });
@@ -64,6 +71,16 @@ impl Units {
         let objective = positive(costs.fold(0.0, f64::max));
         Self { nodes: nodes.into_iter().map(positive).collect(), rows, objective }
     }
+}
+
+/// The size of each exponential: as near to one as its range allows.
+fn exponentials(model: &Model) -> FxHashMap<usize, f64> {
+    let is_exponential = |&index: &usize| {
+        matches!(model.nodes[index], Node::Call(Function::Exp, _) | Node::VariablePower { .. })
+    };
+    let found: Vec<usize> = (0..model.nodes.len()).filter(is_exponential).collect();
+    let ranges = if found.is_empty() { Vec::new() } else { model.ranges() };
+    found.into_iter().map(|index| (index, positive(ranges[index].clamp(1.0).abs()))).collect()
 }
 
 fn positive(size: f64) -> f64 {
@@ -97,12 +114,14 @@ struct Wishes<'a> {
     own: FxHashMap<usize, usize>,
     /// Such nodes whose wishes are still to be made.
     open: Vec<usize>,
+    exponentials: FxHashMap<usize, f64>,
 }
 
 impl<'a> Wishes<'a> {
     fn of(model: &'a Model) -> Self {
         let (unknowns, own) = (model.variables.len(), FxHashMap::default());
-        let mut wishes = Self { model, fit: Fit::default(), unknowns, own, open: Vec::new() };
+        let (fit, exponentials) = (Fit::default(), exponentials(model));
+        let mut wishes = Self { model, fit, unknowns, own, open: Vec::new(), exponentials };
         for (j, variable) in model.variables.iter().enumerate() {
             wishes.of_bounds(j, variable.bounds, variable.is_integer);
         }
@@ -125,7 +144,7 @@ impl<'a> Wishes<'a> {
     }
 
     fn solve(self) -> Vec<f64> {
-        self.fit.solve(self.unknowns)
+        self.fit.solve_robustly(self.unknowns)
     }
 
     fn of_bounds(&mut self, j: usize, bounds: Interval, is_integer: bool) {
@@ -135,23 +154,32 @@ impl<'a> Wishes<'a> {
         } else if is_integer {
             self.fit.wish([(j, 1.0)], 0.5 * most.clamp(0.0, NARROW), WEIGHT_OF_INTEGER);
         } else {
-            // A tiny lower bound mostly stands for "positive".
-            self.fit.wish([(j, 1.0)], least, 0.1 * WEIGHT_OF_BOUND);
-            self.fit.wish([(j, 1.0)], most, WEIGHT_OF_BOUND);
+            let weight = if most > GUARDS.upper { 0.2 } else { 1.0 } * WEIGHT_OF_BOUND;
+            self.fit.wish([(j, 1.0)], least, WEIGHT_OF_GUARD);
+            self.fit.wish([(j, 1.0)], most - 1.0, weight);
+            self.fit.wish([(j, 1.0)], 0.0, WEIGHT_OF_ONE);
         }
     }
 
     /// Wishes each term of a sum, and its distance to each side, to have the size `unknown`.
     fn of_sum(&mut self, unknown: usize, node: usize, sides: Interval) {
         let model = self.model;
+        let mut is_linear = true;
         let constant = model.for_each_summand(node, |weight, term| {
             let Form { constant, terms } = self.factors(term);
             let terms = terms.into_iter().chain([(unknown, -1.0)]);
             self.fit.wish(terms, -constant - weight.abs().log2(), 1.0);
+            is_linear &= term < model.variables.len();
         });
         for side in [sides.lower, sides.upper] {
-            let weight = WEIGHT_OF_CONSTANT / if sides.is_finite() { 2.0 } else { 1.0 };
-            self.fit.wish([(unknown, 1.0)], (side - constant).abs().log2(), weight);
+            let size = (side - constant).abs().log2();
+            let is_guard = is_linear && size < GUARDS.lower;
+            let weight = if is_guard { WEIGHT_OF_GUARD } else { WEIGHT_OF_CONSTANT };
+            self.fit.wish(
+                [(unknown, 1.0)],
+                size,
+                weight / if sides.is_finite() { 2.0 } else { 1.0 },
+            );
         }
     }
 
@@ -189,8 +217,10 @@ impl<'a> Wishes<'a> {
                 Node::Call(Function::Abs | Function::Entropy, argument) if is_short => {
                     open.push((argument, power));
                 }
-                Node::Call(Function::Exp | Function::Log | Function::Sin | Function::Cos, _)
-                | Node::VariablePower { .. } => {}
+                Node::Call(Function::Exp, _) | Node::VariablePower { .. } => {
+                    form.constant += power * self.exponentials[&node].log2();
+                }
+                Node::Call(Function::Log | Function::Sin | Function::Cos, _) => {}
                 _ => form.terms.push((self.unknown_of(node), power)),
             }
         }

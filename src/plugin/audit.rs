@@ -3,13 +3,14 @@
 //! A result is derived from premises, such as a box or rows of the LP. It binds the solution only
 //! if the solution meets them; otherwise the check counts as skipped.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::{Error, Result, Scip};
 
 use super::monomials::{all_nodes, nodes};
-use crate::model::Model;
+use super::presolve::Written;
+use crate::model::{Model, Units};
 use crate::signomial::Interval;
 
 /// Results hold within this share of their largest summand, or of one.
@@ -25,6 +26,25 @@ pub struct AuditReport {
     pub failures: Vec<String>,
 }
 
+impl AuditReport {
+    /// Records one check.
+    pub fn note(&mut self, holds: bool, failure: impl FnOnce() -> String) {
+        self.checked += 1;
+        self.failed += u64::from(!holds);
+        if !holds && self.failures.len() < MAX_LISTED_FAILURES {
+            self.failures.push(failure());
+        }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.checked += other.checked;
+        self.skipped += other.skipped;
+        self.failed += other.failed;
+        self.failures.extend(other.failures);
+        self.failures.truncate(MAX_LISTED_FAILURES);
+    }
+}
+
 pub struct Audit {
     /// By the names of the user's variables; a missing one is zero.
     solution: HashMap<String, f64>,
@@ -36,17 +56,55 @@ pub struct Audit {
 }
 
 impl Audit {
-    /// Turns off the reductions that may remove feasible solutions.
-    pub fn start(scip: Scip, solution: HashMap<String, f64>) -> Result<Self> {
-        scip.set_param("misc/allowstrongdualreds", "FALSE")?;
-        scip.set_param("misc/allowweakdualreds", "FALSE")?;
-        scip.set_param("misc/usesymmetry", "0")?;
+    /// Refuses a point that is no solution. Turns off the reductions that may remove solutions.
+    pub fn start(scip: Scip, written: &Written, solution: HashMap<String, f64>) -> Result<Self> {
+        let Written { model, units, .. } = written;
+        let names: HashSet<&String> = model.variables.iter().map(|v| &v.name).collect();
+        if let Some(foreign) = solution.keys().filter(|name| !names.contains(name)).min() {
+            let cause = format!("the point has a variable {foreign}, which the model has not");
+            return Err(Error::InvalidCall(cause));
+        }
+        let audit = Self::trusting(scip, solution)?;
+        let violation = model.violation(&audit.point(model), units);
+        match violation.flaw.filter(|_| !violation.is_within(scip.feasibility_tolerance())) {
+            Some(flaw) => Err(Error::InvalidCall(format!(
+                "the point is not feasible: it {}",
+                model.describe(flaw)
+            ))),
+            None => Ok(audit),
+        }
+    }
+
+    /// Starts with a point that is known to be a solution.
+    pub fn trusting(scip: Scip, solution: HashMap<String, f64>) -> Result<Self> {
+        scip.force_param("misc/allowstrongdualreds", "FALSE")?;
+        scip.force_param("misc/allowweakdualreds", "FALSE")?;
+        scip.force_param("misc/usesymmetry", "0")?;
         Ok(Self {
             solution,
             values: HashMap::new(),
             multiples: Vec::new(),
             report: AuditReport::default(),
         })
+    }
+
+    /// The report, with a last check: the dual bound, which is infinite for "infeasible", must not
+    /// pass the solution's value. A solution can gain more than the tolerance from using it.
+    pub fn conclude(&self, scip: Scip, model: &Model) -> AuditReport {
+        let mut report = self.report.clone();
+        let (point, sense) = (self.point(model), model.sense());
+        let value = model.objective(&point);
+        if scip.has_begun_solving() && sense * value < sense * scip.objective_limit() {
+            let terms = model.variables.iter().zip(&point).map(|(v, x)| (v.cost * x).abs());
+            let size = terms.fold(value.abs(), f64::max);
+            let margin = 100.0 * TOLERANCE * size + TOLERANCE * Units::of(model).objective.min(1.0);
+            let bound = scip.dual_bound();
+            report.note(sense * (bound - value) <= margin, || match bound.is_finite() {
+                true => format!("result: the dual bound {bound:e} excludes the value {value:e}"),
+                false => "result: the model is called infeasible, but has this solution".into(),
+            });
+        }
+        report
     }
 
     /// The solution in the order of the model's variables.
@@ -166,17 +224,10 @@ impl Audit {
             self.report.skipped += 1;
             return;
         };
-        self.report.checked += 1;
-        if !allowed.widen(0.0, TOLERANCE * size.max(1.0)).contains(value) {
-            self.report.failed += 1;
-            if self.report.failures.len() < MAX_LISTED_FAILURES {
-                let Interval { lower, upper } = allowed;
-                self.report.failures.push(format!(
-                    "{} is {value:e} at the solution, outside [{lower:e}, {upper:e}]",
-                    claim()
-                ));
-            }
-        }
+        let Interval { lower, upper } = allowed;
+        self.report.note(allowed.widen(0.0, TOLERANCE * size.max(1.0)).contains(value), || {
+            format!("{} is {value:e} at the solution, outside [{lower:e}, {upper:e}]", claim())
+        });
     }
 }
 

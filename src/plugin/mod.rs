@@ -1,6 +1,7 @@
 //! Puts the techniques into a SCIP instance.
 
 mod audit;
+mod dual_tolerance;
 mod monomials;
 mod overrides;
 mod parameters;
@@ -26,7 +27,7 @@ use audit::Audit;
 pub use audit::AuditReport;
 pub use overrides::OVERRIDABLE;
 use part::Part;
-pub use presolve::Written;
+pub use presolve::{Written, expression};
 pub use review::Review;
 use separate::TermHandler;
 pub use setting::Setting;
@@ -57,7 +58,7 @@ pub fn include(scip: Scip, setting: Setting) -> Result<()> {
     parameters::choose(scip, setting)
 }
 
-fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Result<()> {
+fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Result<Rc<Plugin>> {
     let plugin = Rc::new(Plugin::new(scip, origin, Ledger::new(concurrent)));
 
     scip.include_nonlinear_handler(
@@ -76,12 +77,10 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
     let follower = plugin.clone();
     let follow = Box::new(move |_, event| follower.follow(event));
     scip.include_listener(NAME, "keeps changed parameters within the solve", follow)?;
-    scip.include_table(
-        NAME,
-        "what espcuts did",
-        TABLE_POSITION,
-        Box::new(move || plugin.ledger.table()),
-    )
+    let reporter = plugin.clone();
+    let table = Box::new(move || reporter.ledger.table());
+    scip.include_table(NAME, "what espcuts did", TABLE_POSITION, table)?;
+    Ok(plugin)
 }
 
 fn find(scip: Scip) -> Option<Rc<Plugin>> {
@@ -114,12 +113,15 @@ pub fn acted(scip: Scip) -> Vec<(&'static str, u64)> {
 }
 
 /// Checks every result of the next solve at a feasible solution, given by the variables' names.
+/// Any other point is an error.
 pub fn start_audit(scip: Scip, solution: HashMap<String, f64>) -> Result<()> {
     let plugin = find(scip).ok_or_else(|| Error::InvalidCall("espcuts is not included".into()))?;
-    plugin.audit.replace(Some(Audit::start(scip, solution)?));
+    plugin.audit.replace(Some(Audit::start(scip, &plugin.written(), solution)?));
     Ok(())
 }
 
+/// The audit's checks so far, and one of the dual bound.
 pub fn audit_report(scip: Scip) -> Option<AuditReport> {
-    find(scip)?.audit.borrow().as_ref().map(|audit| audit.report.clone())
+    let plugin = find(scip)?;
+    plugin.audit.borrow().as_ref().map(|audit| audit.conclude(scip, &plugin.written().model))
 }

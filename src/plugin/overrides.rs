@@ -12,8 +12,6 @@ use super::part::Part;
 pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
 pub const EXTERNAL_BRANCHING: &str = "constraints/nonlinear/branching/external";
 pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
-/// An LP's bound can be too high by this tolerance times a variable's range, and powers have wide
-/// ranges. At SCIP's default of 1e-7, that has pruned the node with the optimum.
 pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
 pub const MPEC_FREQUENCY: &str = "heuristics/mpec/freq";
 pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";

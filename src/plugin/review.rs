@@ -1,5 +1,8 @@
 //! The final check: what the model as written says about a solve's result.
 
+use scip_wrapper::Scip;
+
+use super::presolve::Written;
 use super::state::Plugin;
 use crate::model::{Model, Runaway};
 
@@ -26,8 +29,9 @@ impl Review {
         let mut doubts: Vec<String> = plugin.handover.doubt.borrow().iter().cloned().collect();
         let has_given_up = !doubts.is_empty();
         let undecided = model.undecided_powers().first().map(|&row| undecided_power(model, row));
-        let is_bound_doubted = undecided.is_some();
-        doubts.extend(undecided);
+        let abandoned = plugin.abandoned.get().filter(|&bound| is_open(scip, &written, bound));
+        let mut is_bound_doubted = undecided.is_some() || abandoned.is_some();
+        doubts.extend(undecided.into_iter().chain(abandoned.map(next_to_pole)));
 
         let best = scip.has_begun_solving().then(|| written.best(scip)).flatten();
         let violation = best.as_ref().map(|(point, _)| model.violation(point, units));
@@ -38,9 +42,11 @@ impl Review {
                 "The best point {}{by}, on the model as written.",
                 model.describe(flaw)
             ));
-        } else if let Some((point, _)) = best.filter(|_| !has_given_up) {
+        }
+        if let Some((point, _)) = best.filter(|_| !has_given_up) {
             let judged = plugin.handover.runaway_of(&point);
             let found = judged.unwrap_or_else(|| model.runaway(&point, units));
+            is_bound_doubted |= found.is_some() && refuted.is_some();
             doubts.extend(found.map(|found| runaway(model, found, &point)));
         }
         Self {
@@ -52,6 +58,22 @@ impl Review {
             search: plugin.handover.search_of_bound(scip),
         }
     }
+}
+
+/// Whether a solution with the value `bound` would improve on the best by more than the gap limit.
+fn is_open(scip: Scip, written: &Written, bound: f64) -> bool {
+    let gap = scip.param("limits/gap").unwrap_or(0.0_f64).max(1e-5);
+    scip.best_point().is_none_or(|(_, best)| {
+        let size = best.abs().max(0.1 * written.units.objective.min(1.0));
+        written.model.sense() * (best - bound) > gap * size
+    })
+}
+
+fn next_to_pole(bound: f64) -> String {
+    format!(
+        "Points where a divisor or the argument of a logarithm is all but zero are undecided, and \
+         might reach {bound:.6e}. Give it a bound away from zero."
+    )
 }
 
 fn undecided_power(model: &Model, row: usize) -> String {

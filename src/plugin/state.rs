@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use scip_wrapper::plugin::Event;
+use scip_wrapper::plugin::{Event, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::audit::Audit;
@@ -41,6 +41,10 @@ pub struct Plugin {
     pub overrides: Overrides,
     pub audit: RefCell<Option<Audit>>,
     pub handover: Handover,
+    /// Variables that are kept from dual reductions until the solve ends.
+    pub held: RefCell<Vec<Var>>,
+    /// The best bound of a node that was given up next to a pole, in the model's own sense.
+    pub abandoned: Cell<Option<f64>>,
     written: RefCell<Option<Rc<Written>>>,
     /// Signomial terms were reformulated away.
     is_reformulated: Cell<bool>,
@@ -63,6 +67,8 @@ impl Plugin {
             overrides: Overrides::default(),
             audit: RefCell::default(),
             handover: Handover::default(),
+            held: RefCell::default(),
+            abandoned: Cell::default(),
             written: RefCell::default(),
             is_reformulated: Cell::default(),
             has_terms: Cell::default(),
@@ -111,6 +117,8 @@ impl Plugin {
 
     /// The transformed problem is freed, after which the user may change the original one.
     pub fn end_solve(&self) -> Result<()> {
+        self.held.take().into_iter().try_for_each(|var| self.scip.let_go(var))?;
+        self.abandoned.take();
         self.written.take();
         self.handover.clear();
         self.overrides.clear(self.scip)

@@ -121,6 +121,17 @@ impl Ledger {
         }
     }
 
+    /// Takes over the counts of an instance that solves on this one's behalf.
+    pub fn absorb(&self, other: &Self) {
+        self.terms.set(other.terms.get());
+        for (own, other) in self.accounts.iter().zip(&other.accounts).filter(|(_, o)| o.is_on.get())
+        {
+            own.calls.set(other.calls.get());
+            own.found.set(other.found.get());
+            own.applied.set(other.applied());
+        }
+    }
+
     fn found(&self) -> impl Iterator<Item = (&Account, u64)> {
         let accounts = self.accounts.iter().zip(&self.concurrent.found);
         accounts

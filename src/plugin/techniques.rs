@@ -3,11 +3,13 @@
 use scip_wrapper::Result;
 
 use super::Setting::{self, Auto, Ic, Oc, Oic};
-use super::overrides::{
-    self, AGGREGATION_ROUNDS, DUAL_TOLERANCE, MPEC_FREQUENCY, MULTISTART_POINTS,
-};
+use super::dual_tolerance;
+use super::overrides::{self, AGGREGATION_ROUNDS, MPEC_FREQUENCY, MULTISTART_POINTS};
 use super::part::Part;
-use super::presolve::{cleared_constraints, factored_form, log_space, scaled_variables};
+use super::presolve::{
+    cleared_constraints, domains, factored_form, log_space, rescaled_solve, scaled_variables,
+    symmetry, verification,
+};
 use super::search::{brancher, local_search, sub_solves, tightener};
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
@@ -33,6 +35,10 @@ pub const TECHNIQUES: &[Technique] = &[
     new("posynomial", |part| block_separator::include(part, posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", |part| block_separator::include(part, power::blocks), &[], "add cuts from the power transformation of a constraint"),
     new("logspace", log_space::include, &[Auto], "solve a signomial program in positive variables by a search of its own, in log space"),
+    new("units", rescaled_solve::include, &[Auto], "solve a model with extreme units in natural ones, in a SCIP instance of its own"),
+    new("domains", domains::include, &[Auto], "add the domains of roots, quotients and logarithms as constraints"),
+    new("verification", verification::include, &[Auto], "reject solutions that fail on the model as written"),
+    new("symmetry", symmetry::include, &[Auto], "turn SCIP's symmetry handling off where it can see a false symmetry"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("scaling", scaled_variables::include, &[Auto], "give variables a unit in which their powers are neither huge nor tiny"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),
@@ -43,7 +49,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("multistart", |part| overrides::include(part, MULTISTART_POINTS, "20"), &[Auto], "lower heuristics/multistart/nrndpoints to 20"),
     new("mpec", |part| overrides::include(part, MPEC_FREQUENCY, "-1"), &[Auto], "set heuristics/mpec/freq to -1, as its many local solves can outlast the search"),
     new("rootrounds", |part| overrides::include(part, AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
-    new("dualtolerance", |part| overrides::include(part, DUAL_TOLERANCE, "1e-9"), &[Auto], "tighten numerics/dualfeastol to 1e-9, against wrong LP bounds"),
+    new("dualtolerance", dual_tolerance::include, &[Auto], "tighten the LP solver's dual tolerance to 1e-9, against wrong LP bounds"),
 ];
 
 const fn new(

@@ -1,5 +1,5 @@
+use crate::cip::cip;
 use crate::common::Folder;
-use crate::random_programs::cip;
 use crate::{SLOW_ROOT, TECHNIQUES, instance, switches};
 
 /// A model with work for every technique, and a solution of it.

@@ -58,7 +58,7 @@ fn terms_are_found_in_roots_negative_factors_and_after_branching() {
     }
     // Both factors change sign until SCIP has branched on them.
     let folder = Folder::new();
-    let model = crate::random_programs::cip(
+    let model = crate::cip::cip(
         &["continuous x 0 -2 3", "continuous y 0 -2 3", "continuous t 1 -1000 1000"],
         &["<x>^3*<y>^2 + <x>*<y>^3 - <t> <= 0".into(), "<x>^2 + <y>^2 - <x>*<y> == 4".into()],
     );
@@ -97,7 +97,7 @@ fn a_model_without_signomial_terms_keeps_its_nodes() {
         "<x0>*<x1> + <x2>*<x3> + <x4>*<x5> + exp(<x6>) + <x7>^3 == 1".into(),
     ];
     let folder = Folder::new();
-    let model = folder.write("quadratic.cip", crate::random_programs::cip(&variables, &rows));
+    let model = folder.write("quadratic.cip", crate::cip::cip(&variables, &rows));
     let nodes =
         SETTINGS.map(|setting| solve(&model, &["--setting", setting])["nodes"].as_u64().unwrap());
     assert!(nodes[0] > 5 && nodes.iter().all(|&count| count == nodes[0]), "{nodes:?}");

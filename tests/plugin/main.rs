@@ -3,6 +3,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[path = "../common/cip.rs"]
+mod cip;
+
 mod audit;
 mod instances;
 mod local_search;

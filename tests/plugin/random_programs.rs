@@ -7,24 +7,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
+use crate::cip::cip;
 use crate::common::Folder;
 use crate::{NO_HEURISTICS, TECHNIQUES, switches};
-
-/// A minimization in SCIP's CIP format. A variable is "type name cost lower upper".
-pub fn cip(variables: &[&str], rows: &[String]) -> String {
-    let mut text = String::from(
-        "STATISTICS\n  Problem name : test\nOBJECTIVE\n  Sense : minimize\nVARIABLES\n",
-    );
-    for variable in variables {
-        let [kind, name, cost, lower, upper] = variable.split(' ').collect::<Vec<_>>()[..] else {
-            panic!()
-        };
-        text += &format!("  [{kind}] <{name}>: obj={cost}, original bounds=[{lower},{upper}]\n");
-    }
-    text += "CONSTRAINTS\n";
-    text.extend(rows.iter().enumerate().map(|(i, row)| format!("  [nonlinear] <c{i}>: {row};\n")));
-    text + "END\n"
-}
 
 /// A program with a planted solution, so that it is feasible.
 fn program(seed: u64) -> String {
@@ -77,7 +62,7 @@ fn program(seed: u64) -> String {
         });
     }
     variables.push("continuous t 1 -1000 1e9".into());
-    cip(&variables.iter().map(String::as_str).collect::<Vec<_>>(), &rows)
+    cip(&variables, &rows)
 }
 
 /// The same program with x0 in another unit, in which it is `unit` times as large.

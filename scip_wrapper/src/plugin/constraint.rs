@@ -13,15 +13,6 @@ use crate::{Result, Scip};
 #[repr(transparent)]
 pub struct Constraint(pub(super) *mut SCIP_CONS);
 
-/// What a new constraint is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// It is part of the model.
-    Model,
-    /// The model implies it, so solutions are not checked against it.
-    Redundant,
-}
-
 impl Constraint {
     pub fn name(self) -> String {
         // SAFETY: a constraint has a name.
@@ -33,7 +24,7 @@ impl Constraint {
         Expr(unsafe { get!(SCIPgetExprNonlinear(self.0)) })
     }
 
-    /// Whether it has the flags of [`Role::Model`], and so holds at every solution.
+    /// Whether it has the default flags, and so holds at every solution.
     pub fn is_ordinary(self) -> bool {
         // SAFETY: the handle is valid.
         unsafe {
@@ -78,22 +69,15 @@ impl Scip {
     }
 
     /// Adds `sides.0 <= body <= sides.1`, and returns it.
-    pub fn add_nonlinear(
-        self,
-        name: &str,
-        body: &OwnedExpr,
-        sides: Bounds,
-        role: Role,
-    ) -> Result<Constraint> {
+    pub fn add_nonlinear(self, name: &str, body: &OwnedExpr, sides: Bounds) -> Result<Constraint> {
         let (scip, name, mut new) = (self.as_ptr(), c_string(name)?, null_mut());
         let (name, body) = (name.as_ptr(), body.expr.0);
         let (lhs, rhs) = (self.to_finite(sides.0), self.to_finite(sides.1));
-        let check = u32::from(role == Role::Model);
 
         // SAFETY: SCIP copies the name and the body; the problem keeps the constraint alive.
         unsafe {
             call!(SCIPcreateConsNonlinear(
-                scip, &mut new, name, body, lhs, rhs, 1, 1, 1, check, 1, 0, 0, 0, 0
+                scip, &mut new, name, body, lhs, rhs, 1, 1, 1, 1, 1, 0, 0, 0, 0
             ))?;
             let added = Constraint(new);
             call!(SCIPaddCons(scip, new))?;

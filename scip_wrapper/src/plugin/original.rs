@@ -83,6 +83,14 @@ impl Scip {
         }
     }
 
+    /// The bounds that the user gave an original variable. Its global ones follow the solve.
+    pub fn original_bounds(self, var: Var) -> Bounds {
+        // SAFETY: the variable is original.
+        unsafe {
+            self.to_bounds(get!(SCIPvarGetLbOriginal(var.0)), get!(SCIPvarGetUbOriginal(var.0)))
+        }
+    }
+
     pub fn is_maximized(self) -> bool {
         // SAFETY: a problem exists.
         unsafe { get!(SCIPgetObjsense(self.as_ptr())) < 0 }

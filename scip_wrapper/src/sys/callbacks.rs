@@ -55,6 +55,11 @@ callback_types! {
         c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int,
         Count, Count, Count, Count, Count, Count, Count, Count, Count, Count, Answer
     );
+    PropPresol(
+        *mut SCIP_PROP, c_int, c_uint,
+        c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int,
+        Count, Count, Count, Count, Count, Count, Count, Count, Count, Count, Answer
+    );
     TableOutput(*mut SCIP_TABLE, *mut FILE);
     TableCollect(*mut SCIP_TABLE, *mut SCIP_DATATREE);
     OwnerFree(Expr, *mut Owner);

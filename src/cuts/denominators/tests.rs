@@ -11,7 +11,7 @@ fn an_inequality_keeps_its_sign() {
         let bounds: Vec<_> = (0..3).map(|_| random.bounds(kind)).collect();
         let body =
             random.graph(bounds.clone(), exponents, &[1.0, -1.0], 1.0).inequalities().remove(0);
-        let Some(cleared) = clear(&body, false, &bounds) else { continue };
+        let Some(cleared) = clear(&body, 0.0, &bounds) else { continue };
         assert!(complexity(&cleared) <= complexity(&body));
         for _ in 0..20 {
             let point = random.point(&bounds);
@@ -27,13 +27,13 @@ fn an_inequality_keeps_its_sign() {
 }
 
 #[test]
-fn only_an_equation_is_multiplied_by_a_variable_of_either_sign() {
+fn the_tolerance_is_multiplied_too_and_a_variable_of_either_sign_is_not() {
     let monomial =
         |coefficient, powers: &[(usize, f64)]| Monomial { coefficient, powers: powers.into() };
     let body =
         Signomial { monomials: vec![monomial(1.0, &[(0, 1.0), (1, -1.0)]), monomial(-2.0, &[])] };
     let expected =
-        Signomial { monomials: vec![monomial(1.0, &[(0, 1.0)]), monomial(-2.0, &[(1, 1.0)])] };
-    assert_eq!(clear(&body, true, &[Interval::ENTIRE; 2]), Some(expected));
-    assert_eq!(clear(&body, false, &[Interval::ENTIRE; 2]), None);
+        Signomial { monomials: vec![monomial(1.0, &[(0, 1.0)]), monomial(-2.25, &[(1, 1.0)])] };
+    assert_eq!(clear(&body, 0.25, &[Interval::NONNEGATIVE; 2]), Some(expected));
+    assert_eq!(clear(&body, 0.25, &[Interval::ENTIRE; 2]), None);
 }

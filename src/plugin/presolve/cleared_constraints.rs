@@ -1,6 +1,9 @@
-//! Adds signomial constraints again with their denominators cleared, as redundant constraints.
+//! Adds signomial constraints again with their denominators cleared.
+//!
+//! Each copy is an inequality that the original implies, tolerance included. So presolving may merge
+//! it with any other constraint, and has no equation from which to substitute a divisor away.
 
-use scip_wrapper::plugin::{Expr, OwnedExpr, Role};
+use scip_wrapper::plugin::{Expr, OwnedExpr};
 use scip_wrapper::{Result, Scip};
 
 use super::reformulation::{self, Step};
@@ -29,13 +32,12 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
         let bounds: Vec<Interval> =
             bases.iter().map(|&base| Ok(scip.activity(base)?.into())).collect::<Result<_>>()?;
         let sides = Interval::from(scip.sides(constraint));
-        let is_equation = sides.width() == 0.0;
         let ends = [(Side::Below, sides.upper), (Side::Above, sides.lower)];
-        for (side, end) in
-            ends.into_iter().take(if is_equation { 1 } else { 2 }).filter(|e| e.1.is_finite())
-        {
+        for (side, end) in ends.into_iter().filter(|end| end.1.is_finite()) {
             let shifted = body.clone().plus(-end).scale(side.sign());
-            let Some(mut cleared) = denominators::clear(&shifted, is_equation, &bounds) else {
+            let Some(mut cleared) =
+                denominators::clear(&shifted, scip.feasibility_tolerance(), &bounds)
+            else {
                 continue;
             };
             if !denominators::is_well_scaled(&cleared, &bounds) {
@@ -44,15 +46,10 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
             if plugin.is_sabotaged() {
                 cleared = cleared.plus(1e9);
             }
-            let sides = if is_equation { Interval::point(0.0) } else { Interval::at_most(0.0) };
+            let sides = Interval::at_most(0.0);
             let name = format!("{}_cleared{added}", constraint.name());
 
-            let new = scip.add_nonlinear(
-                &name,
-                &build(scip, &cleared, &bases)?,
-                sides.into(),
-                Role::Redundant,
-            )?;
+            let new = scip.add_nonlinear(&name, &build(scip, &cleared, &bases)?, sides.into())?;
             plugin.with_audit(|audit| {
                 // The solution's own violation grows with the multiplier.
                 let holds = |(value, size): (f64, f64)| {

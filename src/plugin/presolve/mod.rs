@@ -1,17 +1,23 @@
 //! What the plugin does to a model before SCIP's search begins.
 
+mod building;
 pub mod cleared_constraints;
+pub mod domains;
 pub mod factored_form;
 pub mod handover;
 mod hold;
 mod host;
 pub mod log_space;
 mod reformulation;
+pub mod rescaled_solve;
 mod rewriting;
 pub mod scaled_variables;
 pub mod starts;
+pub mod symmetry;
+pub mod verification;
 mod written;
 
+pub use building::expression;
 pub use written::Written;
 
 use super::part::Part;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr, Role};
+use scip_wrapper::plugin::{Constraint, Expr, OwnedExpr};
 use scip_wrapper::{Result, Scip};
 
 use crate::plugin::state::Plugin;
@@ -47,7 +47,7 @@ pub fn replace(
     for (old, body) in bodies {
         let error = if plugin.is_sabotaged() { 1e6 } else { 0.0 };
         let body = scip.sum(error, std::slice::from_ref(body))?;
-        let new = scip.add_nonlinear(&old.name(), &body, scip.sides(*old), Role::Model)?;
+        let new = scip.add_nonlinear(&old.name(), &body, scip.sides(*old))?;
         plugin.with_audit(|audit| {
             let before = audit.value_of(scip, old.expr());
             let allowed = before.map_or(Interval::ENTIRE, |(value, _)| Interval::point(value));

@@ -5,7 +5,7 @@
 //! the nonlinear constraints, with a new variable y. Valid because the constraint x = u·y is added;
 //! u is a power of two, so no whole power of it rounds.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use scip_wrapper::Result;
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
@@ -18,6 +18,9 @@ use crate::plugin::state::Plugin;
 use crate::plugin::statistics::Account;
 use crate::plugin::techniques::is_signomial;
 use crate::signomial::{self, Interval};
+
+/// A divisor keeps its unit if it can be below this share of its range.
+const MIN_SHARE: f64 = 1e-5;
 
 pub fn include(part: Part) -> Result<()> {
     reformulation::include(part, Step::Late(add))
@@ -40,7 +43,13 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     }
 
     let vars: Vec<Option<Var>> = bases.exprs.iter().map(|&base| continuous_var(base)).collect();
-    let bounds = |var: &Option<Var>| var.map(|var| Interval::from(scip.global_bounds(var)));
+    // SCIP takes what is below 1e-9 for zero. A larger unit would bring that to where a pole matters.
+    let divisors = divisors(&roots);
+    let bounds = |var: &Option<Var>| {
+        let bounds = Interval::from(scip.global_bounds((*var)?));
+        let is_near_pole = bounds.clamp(0.0).abs() < MIN_SHARE * bounds.magnitude().min(1e5);
+        (!(is_near_pole && divisors.contains(&(*var)?))).then_some(bounds)
+    };
     let units = signomial::units(&monomials, &vars.iter().map(bounds).collect::<Vec<_>>());
     let mut stand_ins = FxHashMap::default();
     for (var, unit) in vars.into_iter().zip(units).filter(|&(_, unit)| unit != 1.0) {
@@ -68,6 +77,14 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     }
     rewriting::replace(plugin, account, &bodies)?;
     Ok(stand_ins.len() as u32)
+}
+
+/// The variables in a divisor or in the argument of a logarithm.
+fn divisors(roots: &[Expr]) -> FxHashSet<Var> {
+    let has_pole =
+        |expr: &Expr| matches!(expr.kind(), ExprKind::Power { exponent: ..0.0 } | ExprKind::Log);
+    let poles = nodes(roots.iter().copied()).into_iter().filter(has_pole);
+    nodes(poles).into_iter().filter_map(continuous_var).collect()
 }
 
 fn continuous_var(expr: Expr) -> Option<Var> {

@@ -20,7 +20,7 @@ impl Written {
         let vars = scip.original_vars();
         let variable = |&var: &Var| Variable {
             name: var.name(),
-            bounds: scip.global_bounds(var).into(),
+            bounds: scip.original_bounds(var).into(),
             is_integer: var.is_integral(),
             cost: var.cost(),
         };

@@ -1,13 +1,14 @@
 //! Asks a fresh SCIP, with the plugin's safeguards, whether some rows of a model have a solution.
 
+use std::collections::hash_map::Entry;
 use std::sync::Mutex;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
-use scip_wrapper::plugin::{OwnedExpr, Role, Unary, Var};
+use scip_wrapper::plugin::Var;
 use scip_wrapper::{Diversion, Result, Scip, Solver, Status};
 
-use crate::model::{Function, Model, Node};
+use crate::model::{Model, Variable};
 use crate::plugin::{self, Setting};
 
 /// In seconds: for all trials, and for one.
@@ -111,53 +112,15 @@ fn state(scip: Scip, model: &Model, rows: &[usize]) -> Result<()> {
     scip.create_problem("trial", false, 0.0)?;
     let mut vars: FxHashMap<usize, Var> = FxHashMap::default();
     for row in rows.iter().map(|&row| &model.rows[row]) {
-        let mut exprs: FxHashMap<usize, OwnedExpr> = FxHashMap::default();
-        for node in model.below(row.body) {
-            if let Some(new) = model.variables.get(node).filter(|_| !vars.contains_key(&node)) {
-                let (name, bounds) = (format!("x{node}"), (new.bounds.lower, new.bounds.upper));
-                vars.insert(node, scip.add_var(&name, bounds, 0.0, new.is_integer)?);
+        let var = |j: usize| match vars.entry(j) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(place) => {
+                let Variable { bounds, is_integer, .. } = model.variables[j];
+                Ok(*place.insert(scip.add_var(&format!("x{j}"), bounds.into(), 0.0, is_integer)?))
             }
-            let node_of = &model.nodes[node];
-            let children: Vec<_> = node_of.children().map(|it| exprs[&it].clone()).collect();
-            exprs.insert(node, expression(scip, node_of, &children, &vars)?);
-        }
-        let sides = (row.sides.lower, row.sides.upper);
-        scip.add_nonlinear(&row.name, &exprs[&row.body], sides, Role::Model)?;
+        };
+        let body = plugin::expression(scip, model, row.body, var)?;
+        scip.add_nonlinear(&row.name, &body, row.sides.into())?;
     }
     Ok(())
-}
-
-fn expression(
-    scip: Scip,
-    node: &Node,
-    children: &[OwnedExpr],
-    vars: &FxHashMap<usize, Var>,
-) -> Result<OwnedExpr> {
-    match *node {
-        Node::Variable(j) => scip.variable(vars[&j]),
-        Node::Constant(value) => scip.constant(value),
-        Node::Sum { constant, ref terms } => {
-            let weights: Vec<_> = terms.iter().map(|term| term.0).collect();
-            scip.weighted_sum(constant, &weights, children)
-        }
-        Node::Product { coefficient, .. } => scip.product(coefficient, children),
-        Node::Power { exponent, .. } => children[0].power(scip, exponent),
-        Node::VariablePower { .. } => {
-            let factors = [scip.unary(Unary::Log, &children[0])?, children[1].clone()];
-            scip.unary(Unary::Exp, &scip.product(1.0, &factors)?)
-        }
-        Node::Call(function, _) => scip.unary(unary(function), &children[0]),
-    }
-}
-
-fn unary(function: Function) -> Unary {
-    match function {
-        Function::Exp => Unary::Exp,
-        Function::Log => Unary::Log,
-        Function::Entropy => Unary::Entropy,
-        Function::Abs => Unary::Abs,
-        Function::Sin => Unary::Sin,
-        Function::Cos => Unary::Cos,
-        Function::SignedPower(exponent) => Unary::SignedPower(exponent),
-    }
 }

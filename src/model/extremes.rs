@@ -1,0 +1,97 @@
+//! Whether a model's values are too large or too small for a solver's absolute tolerances.
+
+use super::{Model, Node, Units, Variable};
+use crate::signomial::Interval;
+
+/// The sizes, in binary digits, that tolerances of 1e-6 and a zero of 1e-9 can serve.
+const USUAL_VARIABLES: Interval = Interval::new(-13.0, 23.0);
+const USUAL_NODES: Interval = Interval::new(-20.0, 40.0);
+pub(super) const USUAL_ROWS: Interval = Interval::new(-7.0, 24.0);
+pub(super) const USUAL_OBJECTIVES: Interval = Interval::new(-10.0, 33.0);
+
+/// A range proves a tiny size if it ends at most this many binary digits above the usual ones.
+const SLACK: f64 = 3.0;
+
+/// A solver drops a smaller weight from a linear row.
+const DROPPED: f64 = 2e-9;
+
+/// The share of its natural size below which a solution's value may as well be zero.
+const NOISE: f64 = 1e-5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extremes {
+    None,
+    /// Only the fit of the sizes says so, or only rows or the objective are extreme.
+    Suspected,
+    /// The bounds agree with the fit.
+    Certain,
+}
+
+impl Model {
+    pub fn extremes(&self, units: &Units) -> Extremes {
+        let mut suspects = self.suspects(units).peekable();
+        if suspects.peek().is_none() {
+            let is_usual = units.rows.iter().all(|size| USUAL_ROWS.contains(size.log2()))
+                && USUAL_OBJECTIVES.contains(units.objective.log2());
+            return if is_usual { Extremes::None } else { Extremes::Suspected };
+        }
+        let ranges = self.ranges();
+        let is_proved = |(node, usual): (usize, Interval)| match units.nodes[node] < 1.0 {
+            true => ranges[node].magnitude().log2() < usual.lower + SLACK,
+            false => ranges[node].is_finite(),
+        };
+        let loses_weight = |node: &Node| {
+            matches!(node, Node::Sum { terms, .. } if terms.iter().any(|&(weight, child)|
+                weight != 0.0 && weight.abs() < DROPPED && child < self.variables.len()))
+        };
+        match suspects.any(is_proved) || self.nodes.iter().any(loses_weight) {
+            true => Extremes::Certain,
+            false => Extremes::Suspected,
+        }
+    }
+
+    /// Whether a solution has an extreme value where the fit expects one.
+    pub fn confirms_extremes(&self, point: &[f64], units: &Units) -> bool {
+        let values = self.evaluate(&self.without_noise(point, units));
+        self.suspects(units).any(|(node, usual)| {
+            let size = values[node].abs().log2();
+            let is_alike = (size < 0.0) == (units.nodes[node] < 1.0);
+            size.is_finite() && is_alike && !usual.contains(size)
+        })
+    }
+
+    /// The sizes at a point. A variable that is as good as zero there gets one, within its bounds.
+    pub fn units_at(&self, point: &[f64], units: &Units) -> Units {
+        let size = |((x, variable), &before): ((&f64, &Variable), &f64)| match x.abs() {
+            0.0 => before.max(1.0).min(variable.bounds.magnitude()),
+            size => size,
+        };
+        let point = self.without_noise(point, units);
+        let sizes: Vec<f64> =
+            point.iter().zip(&self.variables).zip(&units.nodes).map(size).collect();
+        Units::from_variables(self, &sizes)
+    }
+
+    /// A tiny lower bound far below the upper one stands for zero too.
+    fn without_noise(&self, point: &[f64], units: &Units) -> Vec<f64> {
+        let value = |((&x, variable), &size): ((&f64, &Variable), &f64)| {
+            let (least, most) = (variable.bounds.clamp(0.0).abs(), variable.bounds.magnitude());
+            let is_guard = x.abs() <= 2.0 * least && least < NOISE * most.min(1.0);
+            if is_guard || x.abs() < NOISE * size { 0.0 } else { x }
+        };
+        point.iter().zip(&self.variables).zip(&units.nodes).map(value).collect()
+    }
+
+    /// The variables and nonlinear nodes of an unusual size, each with what would be usual.
+    fn suspects(&self, units: &Units) -> impl Iterator<Item = (usize, Interval)> {
+        let usual = |(index, node): (usize, &Node)| match *node {
+            Node::Variable(j) => {
+                let Variable { bounds, is_integer, .. } = self.variables[j];
+                (!is_integer && bounds.width() > 0.0).then_some((index, USUAL_VARIABLES))
+            }
+            _ => (!node.is_linear()).then_some((index, USUAL_NODES)),
+        };
+        let all = self.nodes.iter().enumerate().filter_map(usual);
+        all.filter(|&(node, usual)| !usual.contains(units.nodes[node].log2()))
+    }
+}
