@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 from ._native import ffi, lib
 
@@ -29,8 +28,7 @@ class Statistics(TypedDict):
     plugin_time: float
 
 
-@dataclass(frozen=True)
-class Check:
+class Check(NamedTuple):
     """What the model as written says about a solve's result. It is true if SCIP's status stands."""
 
     violation: float | None

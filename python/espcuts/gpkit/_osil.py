@@ -12,9 +12,9 @@ _LONGEST_NAME = 200
 
 
 def plain_name(text: str) -> str:
-    """A name that OSiL and a solution file both take as it is, and that no reader adds itself."""
+    """A name that OSiL and a solution file both take as it is, and that is none of the added ones."""
     name = re.sub(r"""[\s"'&<>#\x00-\x1f]""", "_", text[-_LONGEST_NAME:])
-    return f"_{name}" if re.match("nlobjvar|objconstvar|espcuts", name) else name
+    return f"_{name}" if re.match("nlobjvar|espcuts|constraint_|choices_of_", name) else name
 
 
 def lines(program: Program) -> Iterator[str]:

@@ -69,10 +69,13 @@ def solve(
         return Result("infeasible", warnings=translation.warnings)
     start = translation.start(x0 or {})
     report = _runner.run(translation.program, start, options, verbose=verbosity > 0)
-    return _result(translation, report)
+    limits = {"limits/gap": gap, "limits/absgap": 0.0, **(parameters or {})}
+    return _result(translation, report, float(limits["limits/gap"]), float(limits["limits/absgap"]))
 
 
-def _result(translation: Translation, report: dict[str, Any]) -> Result:
+def _result(
+    translation: Translation, report: dict[str, Any], gap_limit: float, absolute_limit: float
+) -> Result:
     status, dual, nodes, seconds = (
         report[key] for key in ("status", "dual_bound", "nodes", "time")
     )
@@ -87,12 +90,15 @@ def _result(translation: Translation, report: dict[str, Any]) -> Result:
         cost, violation, doubts = _judge(translation, values, report["primal_bound"])
         if not doubts:
             break
+    dual = None if dual is None else min(dual, cost)
+    gap = (cost - dual) / dual if dual is not None and dual > 0 else None
+    is_closed = gap is not None and gap <= gap_limit + _TOLERANCE
+    if status == "optimal" and not (doubts or is_closed or cost - (dual or 0) <= absolute_limit):
+        doubts.append(f"The cost falls to {cost:.3g}, which the solver cannot tell from zero.")
     if doubts and status != "unverified":
         status = "unverified" if status == "optimal" else status
         warnings += doubts
 
-    dual = None if dual is None else min(dual, cost)
-    gap = (cost - dual) / dual if dual is not None and dual > 0 else None
     proof = f"no design costs less than {dual:.6g}" if gap is not None else "there is no bound"
     notes = [] if status == "optimal" else [f"Not proved optimal ({status}): {proof}."]
     solution = _solution.build(translation, values, cost, seconds, notes + warnings)
@@ -119,5 +125,11 @@ def _judge(
     if violation > _TOLERANCE:
         doubts.append(translation.reword(f"The best point misses {worst} by {violation:.1e}."))
     if not math.isclose(cost, claimed_cost or 0, rel_tol=_TOLERANCE):
-        doubts.append(f"The cost falls to {cost:.6g}, which the solver cannot resolve.")
+        used = sorted({j for powers in program.cost for j, _ in powers})
+        gone = ", ".join(str(translation.variables[j]) for j in used if values[j] in _VANISHED)
+        doubts.append(
+            f"The cost falls for as long as these variables shrink: {gone}."
+            if gone
+            else f"The best point costs {cost:.6g}, where the solver has {claimed_cost}."
+        )
     return cost, violation, doubts

@@ -25,7 +25,7 @@ from ._program import Powers, Program, Row, Signomial, unique_names
 # A subclass that overrides one of these methods may mean something else than its two sides.
 _KNOWN = (PosynomialInequality, MonomialEquality, SignomialInequality, SingleSignomialEquality)
 _MEANING = ("as_hmapslt1", "as_gpconstr")
-_LONGEST_QUOTE = 200
+_LONGEST_QUOTE = 150
 _ROUNDING = 1e-6
 
 
@@ -103,7 +103,7 @@ class Translation:
     def reword(self, sentence: str) -> str:
         """Puts the constraints themselves where the runner has their rows' names."""
         return re.sub(
-            r"\bconstraint_(\d+)_",
+            r"(?<!\S)constraint_(\d+)_",
             lambda name: _quote(self.relations[int(name[1])].constraint),
             sentence,
         )
