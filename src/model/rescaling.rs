@@ -17,6 +17,7 @@ const MAX_ROW_SIZE: f64 = 4e6;
 /// stays at least this share of its unit, lest it be taken for zero.
 const MIN_SHARE: f64 = 1e-5;
 
+#[derive(Clone)]
 pub struct Rescaled {
     pub model: Model,
     /// An original variable is this times the copy's.

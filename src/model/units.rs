@@ -13,6 +13,7 @@ use crate::signomial::Interval;
 
 /// The weights of wishes, where a term of a sum has one.
 const WEIGHT_OF_CONSTANT: f64 = 2.0;
+const WEIGHT_OF_EQUATION: f64 = 30.0;
 const WEIGHT_OF_NARROW_BOUNDS: f64 = 30.0;
 const WEIGHT_OF_BOUND: f64 = 1.0;
 const WEIGHT_OF_GUARD: f64 = 0.02;
@@ -127,7 +128,7 @@ impl<'a> Wishes<'a> {
         }
         for row in &model.rows {
             wishes.unknowns += 1;
-            wishes.of_sum(wishes.unknowns - 1, row.body, row.sides);
+            wishes.of_sum(wishes.unknowns - 1, row.body, Some(row.sides));
         }
         for node in &model.nodes {
             if let Node::Call(Function::Exp | Function::Sin | Function::Cos, argument)
@@ -138,7 +139,7 @@ impl<'a> Wishes<'a> {
             }
         }
         while let Some(node) = wishes.open.pop() {
-            wishes.of_sum(wishes.own[&node], node, Interval::point(0.0));
+            wishes.of_sum(wishes.own[&node], node, None);
         }
         wishes
     }
@@ -162,24 +163,26 @@ impl<'a> Wishes<'a> {
     }
 
     /// Wishes each term of a sum, and its distance to each side, to have the size `unknown`.
-    fn of_sum(&mut self, unknown: usize, node: usize, sides: Interval) {
-        let model = self.model;
-        let mut is_linear = true;
-        let constant = model.for_each_summand(node, |weight, term| {
+    fn of_sum(&mut self, unknown: usize, node: usize, sides: Option<Interval>) {
+        let (model, is_row) = (self.model, sides.is_some());
+        let sides = sides.unwrap_or(Interval::point(0.0));
+        let mut terms = Vec::new();
+        let constant = model.for_each_summand(node, |weight, term| terms.push((weight, term)));
+        // An equation of two parts is no mere wish.
+        let parts = terms.len() + usize::from(sides.lower != constant);
+        let is_exact = is_row && sides.width() == 0.0 && parts == 2;
+        let strength = if is_exact { WEIGHT_OF_EQUATION } else { 1.0 };
+        for &(weight, term) in &terms {
             let Form { constant, terms } = self.factors(term);
             let terms = terms.into_iter().chain([(unknown, -1.0)]);
-            self.fit.wish(terms, -constant - weight.abs().log2(), 1.0);
-            is_linear &= term < model.variables.len();
-        });
+            self.fit.wish(terms, -constant - weight.abs().log2(), strength);
+        }
+        let is_linear = terms.iter().all(|term| term.1 < model.variables.len());
         for side in [sides.lower, sides.upper] {
             let size = (side - constant).abs().log2();
-            let is_guard = is_linear && size < GUARDS.lower;
-            let weight = if is_guard { WEIGHT_OF_GUARD } else { WEIGHT_OF_CONSTANT };
-            self.fit.wish(
-                [(unknown, 1.0)],
-                size,
-                weight / if sides.is_finite() { 2.0 } else { 1.0 },
-            );
+            let is_guard = is_linear && !is_exact && size < GUARDS.lower;
+            let weight = if is_guard { WEIGHT_OF_GUARD } else { strength * WEIGHT_OF_CONSTANT };
+            self.fit.wish([(unknown, 1.0)], size, weight / if sides.is_finite() { 2.0 } else { 1.0 });
         }
     }
 

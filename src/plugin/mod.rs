@@ -9,6 +9,7 @@ mod part;
 mod presolve;
 mod review;
 mod search;
+mod second_opinion;
 mod separate;
 mod setting;
 mod state;

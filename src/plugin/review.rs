@@ -3,6 +3,7 @@
 use scip_wrapper::Scip;
 
 use super::presolve::Written;
+use super::second_opinion;
 use super::state::Plugin;
 use crate::model::{Model, Runaway};
 
@@ -30,8 +31,11 @@ impl Review {
         let has_given_up = !doubts.is_empty();
         let undecided = model.undecided_powers().first().map(|&row| undecided_power(model, row));
         let abandoned = plugin.abandoned.get().filter(|&bound| is_open(scip, &written, bound));
-        let mut is_bound_doubted = undecided.is_some() || abandoned.is_some();
         doubts.extend(undecided.into_iter().chain(abandoned.map(next_to_pole)));
+        if doubts.is_empty() && !plugin.handover.has_decided() {
+            doubts.extend(second_opinion::doubt(scip, &written));
+        }
+        let mut is_bound_doubted = doubts.len() > usize::from(has_given_up);
 
         let best = scip.has_begun_solving().then(|| written.best(scip)).flatten();
         let violation = best.as_ref().map(|(point, _)| model.violation(point, units));

@@ -74,6 +74,11 @@ impl Handover {
         self.judged.borrow().as_ref().filter(|judged| judged.0 == point).map(|judged| judged.1)
     }
 
+    /// Whether a search of ours has ended the solve.
+    pub fn has_decided(&self) -> bool {
+        self.proof.get().is_some_and(|(_, bound)| bound.is_infinite())
+    }
+
     pub fn search_of_bound(&self, scip: Scip) -> &'static str {
         let is_final = |bound: f64| {
             bound.is_infinite() || (scip.dual_bound() - bound).abs() <= 1e-9 * bound.abs()

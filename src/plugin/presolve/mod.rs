@@ -17,7 +17,7 @@ pub mod symmetry;
 pub mod verification;
 mod written;
 
-pub use building::expression;
+pub use building::{expression, problem};
 pub use written::Written;
 
 use super::part::Part;

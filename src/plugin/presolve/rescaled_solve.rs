@@ -61,13 +61,16 @@ fn start(host: &Host) -> Result<Option<Box<dyn Search>>> {
     };
     let Some(copy) = copy else { return Ok(None) };
     let inner = Inner::new(host, copy)?;
-    Ok(Some(Box::new(RescaledSolve { inner, is_rescaled, earlier_nodes: 0, retries: 0 })))
+    let (is_second_opinion, earlier_nodes, retries) = (false, 0, 0);
+    Ok(Some(Box::new(RescaledSolve { inner, is_rescaled, is_second_opinion, earlier_nodes, retries })))
 }
 
 struct RescaledSolve {
     inner: Inner,
     /// False while the variables have their own units.
     is_rescaled: bool,
+    /// The copy before this one ended as infeasible, and this one does without presolving.
+    is_second_opinion: bool,
     /// Those of the copies before this one.
     earlier_nodes: u64,
     retries: u32,
@@ -82,7 +85,7 @@ impl Search for RescaledSolve {
             let outcome = self.inner.relay(host)?;
             let next = self.better_units(host, &outcome, solved.is_err());
             let is_trusted =
-                next.is_none() && (self.is_rescaled || host.best().is_some() || host.must_stop());
+                next.is_none() && outcome.status != Status::Infeasible && (self.is_rescaled || host.best().is_some() || host.must_stop());
             self.inner.report(host, &outcome, self.earlier_nodes, is_trusted)?;
             if let Some(units) = next {
                 let copy = host.written.model.rescaled(&units);
@@ -101,6 +104,15 @@ impl Search for RescaledSolve {
                 Status::Unbounded | Status::InfeasibleOrUnbounded => {
                     return Ok(Ending::Undecided("The model is infeasible or unbounded.".into()));
                 }
+                Status::Infeasible if !self.is_second_opinion && !has_box(host) => {
+                    self.earlier_nodes += outcome.nodes;
+                    (self.inner, self.is_second_opinion) =
+                        (Inner::new(host, self.inner.rescaled.clone())?, true);
+                    self.inner.solver.scip().force_param("presolving/maxrounds", "0")?;
+                }
+                Status::Infeasible if outcome.nodes > 1 && !has_box(host) => {
+                    return Ok(Ending::Undecided(NO_PROOF.into()));
+                }
                 Status::Optimal | Status::Infeasible => return Ok(Ending::Exhausted),
                 _ if sense * (bound - host.cutoff()) >= 0.0 => return Ok(Ending::Exhausted),
                 // Polishing the solution may have widened the gap.
@@ -114,6 +126,15 @@ impl Search for RescaledSolve {
     }
 }
 
+/// Whether each nonlinear variable has finite bounds.
+fn has_box(host: &Host) -> bool {
+    let model = &host.written.model;
+    let mut variables = model.variables.iter().zip(model.is_nonlinear());
+    variables.all(|(variable, is_nonlinear)| !is_nonlinear || variable.bounds.is_finite())
+}
+
+const NO_PROOF: &str = "SCIP finds no solution, which proves nothing where values are extreme and \
+                        variables unbounded. Give the nonlinear variables finite bounds.";
 const UNITS_FAIL: &str =
     "The model's values span more orders of magnitude than any choice of units can bridge.";
 

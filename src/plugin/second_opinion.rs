@@ -1,0 +1,52 @@
+//! Puts SCIP's "infeasible" to a second solve, where it rests on variables without bounds.
+//!
+//! Presolving then works with bounds of any size up to 1e20, and has cut off every solution of
+//! feasible models. A verdict that a solve without presolving does not repeat is no proof.
+
+use std::sync::Arc;
+
+use scip_wrapper::{Result, Scip, Solver, Status};
+
+use super::presolve::{Written, problem};
+use super::state::Origin;
+use crate::signomial::Interval;
+
+/// The second solve may take this many times the first one's time, plus these seconds.
+const FACTOR: f64 = 2.0;
+const SECONDS: f64 = 2.0;
+
+/// A sentence if SCIP's own search has ended without a solution, and that does not stand.
+pub fn doubt(scip: Scip, written: &Written) -> Option<String> {
+    let Written { model, vars, .. } = written;
+    let is_infeasible = scip.has_begun_solving()
+        && scip.best_point().is_none()
+        && scip.objective_limit().is_infinite()
+        && model.sense() * scip.dual_bound() == f64::INFINITY;
+    if !is_infeasible || !model.is_complete {
+        return None;
+    }
+    let is_nonlinear = model.is_nonlinear();
+    let is_unbounded = |&j: &usize| !Interval::from(scip.global_bounds(vars[j])).is_finite();
+    let unbounded = (0..vars.len()).filter(|&j| is_nonlinear[j]).find(is_unbounded)?;
+    (!is_confirmed(scip, written).unwrap_or(false)).then(|| {
+        format!(
+            "SCIP says infeasible, but a solve without presolving does not confirm it. Give {} and \
+             the other nonlinear variables finite bounds.",
+            model.variables[unbounded].name
+        )
+    })
+}
+
+fn is_confirmed(first: Scip, written: &Written) -> Result<bool> {
+    let mut solver = Solver::new()?;
+    let scip = solver.scip();
+    solver.set_quiet(true);
+    super::include_parts(scip, Origin::Copy, Arc::default())?;
+    scip.set_param("misc/catchctrlc", "FALSE")?;
+    scip.set_param("presolving/maxrounds", "0")?;
+    scip.set_param("limits/solutions", "1")?;
+    scip.set_param("limits/time", &(FACTOR * first.seconds() + SECONDS).to_string())?;
+    problem(scip, &written.model)?;
+    solver.solve()?;
+    Ok(solver.outcome().is_some_and(|outcome| outcome.status == Status::Infeasible))
+}
