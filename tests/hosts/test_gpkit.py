@@ -248,7 +248,7 @@ def test_bad_arguments():
         solve([x >= 1])
     for options, cause in [
         ({"time_limit": -1}, "time-limit"),
-        ({"gap": "wide"}, "gap"),
+        ({"gap": -1}, "gap"),
         ({"parameters": {"limits/tme": 1}}, "limits/tme"),
     ]:
         with pytest.raises(ValueError, match=cause):

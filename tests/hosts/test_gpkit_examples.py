@@ -24,12 +24,14 @@ EXAMPLES = sorted(
 
 # Their cost has a kink at the optimum, where any sensitivity between its two slopes is right.
 KINKED = ["evaluated_fixed_variables", "relaxation"]
-# The cost does not depend on it within a range.
-UNDECIDED = "V_{f_{avail}}|m ** 3"
+# The cost does not depend on these within a range.
+UNDECIDED = ("V_{f_{avail}}", "BEMTHover.Omega|", "BEMTHover.dC_")
 
 
 def numbers(mapping):
-    return {key.ref: float(value) for key, value in mapping.items() if key != UNDECIDED}
+    return {
+        key.ref: float(value) for key, value in mapping.items() if not key.ref.startswith(UNDECIDED)
+    }
 
 
 def compare_designs(result, theirs):

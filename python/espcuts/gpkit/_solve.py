@@ -2,19 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gpkit import Model
 from gpkit.solutions import Solution
 
-from . import _runner, _solution
+from . import _design, _runner, _solution
+from ._design import TOLERANCE, Design
 from ._translation import Translation
-
-# GPkit's variables are positive, so the first of these that does no harm stands for zero.
-_VANISHED = (1e-30, 1e-300)
-# As in the runner's final check.
-_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -58,10 +54,11 @@ def solve(
     """
     if not isinstance(model, Model):
         raise TypeError(f"model must be a gpkit.Model, not {type(model).__name__}")
-    options = [f"--gap={gap}", f"--threads={threads}"]
+    parameters = {"limits/gap": float(gap), "limits/absgap": 0.0, **(parameters or {})}
+    options = [f"--threads={threads}"]
     if time_limit not in (None, math.inf):
         options.append(f"--time-limit={time_limit}")
-    for name, value in (parameters or {}).items():
+    for name, value in parameters.items():
         options.append(f"--param={name}={str(value).upper() if isinstance(value, bool) else value}")
 
     translation = Translation(model)
@@ -69,67 +66,58 @@ def solve(
         return Result("infeasible", warnings=translation.warnings)
     start = translation.start(x0 or {})
     report = _runner.run(translation.program, start, options, verbose=verbosity > 0)
-    limits = {"limits/gap": gap, "limits/absgap": 0.0, **(parameters or {})}
-    return _result(translation, report, float(limits["limits/gap"]), float(limits["limits/absgap"]))
+    result = _without_design(translation, report)
+    if report["solution"] is None:
+        return result
+
+    design = _design.read(translation, report["solution"])
+    result = replace(result, violation=design.violation)
+    if design.violation > TOLERANCE:
+        miss = f"The best point misses {design.worst_row} by {design.violation:.1e}."
+        return _doubted(result, translation.reword(miss))
+    limits = float(parameters["limits/gap"]), float(parameters["limits/absgap"])
+    result = _with_bounds(result, design, *limits)
+    warnings = _shortfall(result) + result.warnings
+    solution = _solution.build(translation, design.values, design.cost, result.time, warnings)
+    return replace(result, solution=solution)
 
 
-def _result(
-    translation: Translation, report: dict[str, Any], gap_limit: float, absolute_limit: float
-) -> Result:
-    status, dual, nodes, seconds = (
-        report[key] for key in ("status", "dual_bound", "nodes", "time")
-    )
+def _without_design(translation: Translation, report: dict[str, Any]) -> Result:
     warnings = translation.warnings + list(map(translation.reword, report["warnings"]))
     if "error" in report:
         warnings.append(f"SCIP aborted the solve: {report['error']}")
-    if report["solution"] is None:
-        return Result(status, dual_bound=dual, warnings=warnings, nodes=nodes, time=seconds)
-
-    for vanished in _VANISHED:
-        values = _values(translation, report["solution"], vanished)
-        cost, violation, doubts = _judge(translation, values, report["primal_bound"])
-        if not doubts:
-            break
-    dual = None if dual is None else min(dual, cost)
-    gap = (cost - dual) / dual if dual is not None and dual > 0 else None
-    is_closed = gap is not None and gap <= gap_limit + _TOLERANCE
-    if status == "optimal" and not (doubts or is_closed or cost - (dual or 0) <= absolute_limit):
-        doubts.append(f"The cost falls to {cost:.3g}, which the solver cannot tell from zero.")
-    if doubts and status != "unverified":
-        status = "unverified" if status == "optimal" else status
-        warnings += doubts
-
-    proof = f"no design costs less than {dual:.6g}" if gap is not None else "there is no bound"
-    notes = [] if status == "optimal" else [f"Not proved optimal ({status}): {proof}."]
-    solution = _solution.build(translation, values, cost, seconds, notes + warnings)
-    return Result(status, cost, dual, gap, violation, warnings, nodes, seconds, solution)
+    same = {key: report[key] for key in ("status", "dual_bound", "violation", "nodes", "time")}
+    return Result(**same, warnings=warnings)
 
 
-def _values(translation: Translation, named: Mapping[str, float], vanished: float) -> list[float]:
-    """The free variables, without the solver's rounding around zero and around a choice."""
-    values = []
-    for key, name in zip(translation.variables, translation.program.names):
-        value = named[name] if named[name] > 0 else vanished
-        values.append(min((abs(c - value), c) for c in translation.choices.get(key, [value]))[1])
-    return values
+def _with_bounds(result: Result, design: Design, gap_limit: float, absolute_limit: float) -> Result:
+    """SCIP takes bounds that are 1e-9 apart for equal, however small they are."""
+    cost, dual = design.cost, result.dual_bound or 0.0
+    result = replace(result, primal_bound=cost)
+    if dual > cost * (1 + 10 * TOLERANCE):
+        refuted = f"The best point costs less than the solver's bound of {dual:.6g}."
+        return _doubted(replace(result, dual_bound=None), refuted)
+    if dual > 0:
+        dual = min(dual, cost)
+        result = replace(result, dual_bound=dual, gap=(cost - dual) / dual)
+    if result.status != "optimal" or cost - dual <= max(
+        absolute_limit, (gap_limit + TOLERANCE) * dual
+    ):
+        return result
+    if design.vanished:
+        names = ", ".join(design.vanished)
+        return _doubted(result, f"The cost falls for as long as these variables shrink: {names}.")
+    return _doubted(result, f"The solver cannot tell the cost of {cost:.3g} from its bound.")
 
 
-def _judge(
-    translation: Translation, values: list[float], claimed_cost: float | None
-) -> tuple[float, float, list[str]]:
-    """The cost, the violation and any doubts, in GPkit's terms: all relative, however small."""
-    program, logs = translation.program, list(map(math.log, values))
-    rows = program.rows[: len(translation.relations)]
-    violation, worst = max(((row.violation(logs), row.name) for row in rows), default=(0.0, ""))
-    cost, doubts = program.cost_at(logs), []
-    if violation > _TOLERANCE:
-        doubts.append(translation.reword(f"The best point misses {worst} by {violation:.1e}."))
-    if not math.isclose(cost, claimed_cost or 0, rel_tol=_TOLERANCE):
-        used = sorted({j for powers in program.cost for j, _ in powers})
-        gone = ", ".join(str(translation.variables[j]) for j in used if values[j] in _VANISHED)
-        doubts.append(
-            f"The cost falls for as long as these variables shrink: {gone}."
-            if gone
-            else f"The best point costs {cost:.6g}, where the solver has {claimed_cost}."
-        )
-    return cost, violation, doubts
+def _doubted(result: Result, reason: str) -> Result:
+    status = "unverified" if result.status == "optimal" else result.status
+    return replace(result, status=status, warnings=[*result.warnings, reason])
+
+
+def _shortfall(result: Result) -> list[str]:
+    """What the solution's table must say, since it calls any cost optimal."""
+    if result.status == "optimal":
+        return []
+    proof = "no bound is known" if result.gap is None else f"the gap is {result.gap:.2%}"
+    return [f"Not proved optimal ({result.status}): {proof}."]
