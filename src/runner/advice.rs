@@ -6,7 +6,7 @@ use super::conflict::{self, Explanation, Trials};
 use super::hints::Stall;
 use super::report::Report;
 use super::words;
-use crate::plugin::{Setting, Written};
+use crate::plugin::{self, Setting, Written};
 use crate::signomial::Interval;
 
 /// A limit of one or more was most likely meant as a percentage.
@@ -54,7 +54,8 @@ fn on_stall(report: &Report, scip: Scip, written: &Written) -> Vec<String> {
         units,
         best: best.as_deref(),
         is_still_unbounded: &vars.iter().map(is_unbounded).collect::<Vec<_>>(),
-        is_in_log_space: report.verdict.search == "logspace",
+        is_in_log_space: report.verdict.search == "logspace"
+            || (!scip.is_past_presolving() && plugin::plan(scip).is_some()),
     };
     stall.sentences()
 }

@@ -23,15 +23,15 @@ impl Stall<'_> {
     pub fn sentences(&self) -> Vec<String> {
         let nonlinear = self.nonlinear_variables();
         let cause = match self.is_in_log_space {
-            true => self.nonconvex_rows().or_else(|| self.integers(1)),
-            false => None,
+            true => self.nonconvex_rows().or_else(|| self.integers(1)).or_else(|| {
+                Some("The log-space search most likely needs only a higher limit.".into())
+            }),
+            false => (self.unbounded(&nonlinear))
+                .or_else(|| self.poles())
+                .or_else(|| self.wide(&nonlinear))
+                .or_else(|| self.integers(if nonlinear.is_empty() { 1 } else { MANY_INTEGERS }))
+                .or_else(|| self.busiest(&nonlinear)),
         };
-        let cause = cause
-            .or_else(|| self.unbounded(&nonlinear))
-            .or_else(|| self.poles())
-            .or_else(|| self.wide(&nonlinear))
-            .or_else(|| self.integers(if nonlinear.is_empty() { 1 } else { MANY_INTEGERS }))
-            .or_else(|| self.busiest(&nonlinear));
         let start = "No solution was found. A starting point may help, even a partial one.";
         cause.into_iter().chain(self.best.is_none().then(|| start.into())).collect()
     }

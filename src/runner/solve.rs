@@ -192,10 +192,12 @@ impl<'a> Job<'a> {
         (error, limit_met.into_inner())
     }
 
-    /// Ends the log as SCIP does, unless the final check has overruled that.
+    /// Ends the log as SCIP does, unless the final check has overruled that, or a search of ours
+    /// has run in SCIP's presolving, after which SCIP gives no dual bound.
     fn show_closing_lines(&self, report: &Report) {
         if let Some(scips) = self.log.take_closing_lines() {
-            Log::show(&if report.verdict.overrules() { closing::lines(report) } else { scips });
+            let is_apt = !report.verdict.overrules() && scips.contains("Dual Bound");
+            Log::show(&if is_apt { scips } else { closing::lines(report) });
         }
     }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::common::Folder;
-use crate::models::cip;
+use crate::models::{STRUT, cip};
 
 fn warnings(result: &Value) -> String {
     result["warnings"].as_array().unwrap().iter().map(|it| it.as_str().unwrap()).collect()
@@ -22,6 +22,12 @@ fn a_limit_names_the_nonlinear_variables_without_a_bound() {
     assert!(warnings(&result).contains("without a finite bound weaken the dual bound: span."));
     assert!(text.contains(result["warnings"][0].as_str().unwrap()), "{text}");
     assert!(warnings(&folder.solve("endless.lp --node-limit 1")).contains("60 integer variables"));
+}
+
+#[test]
+fn a_limit_in_log_space_names_the_constraints_that_are_not_convex() {
+    let result = crate::common::solve(STRUT, &["--node-limit", "0"]);
+    assert!(warnings(&result).contains("log space: shape."), "{result}");
 }
 
 #[test]

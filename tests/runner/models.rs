@@ -2,6 +2,8 @@
 
 use crate::common::{Folder, Run};
 
+pub const STRUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/strut.cip");
+
 /// Coefficients over 21 decades, on which SoPlex fails after SCIP has found solutions.
 pub const ILL_SCALED_LP: &str = "Minimize
  obj: - u - v - x - y - z
@@ -46,4 +48,9 @@ pub fn convert(folder: &Folder, from: &str, to: &str) {
 /// A shaft in metres. SCIP's tolerance swallows its stiffness, whose least diameter is 0.02.
 pub fn shaft() -> String {
     cip(&["d 1 0.001 0.1"], &["stiffness: 0.05*<d>^4 >= 8e-9"])
+}
+
+/// The optimum is at x = 1e9 and y = 1, but SCIP takes the coefficient for zero.
+pub fn falsely_infeasible() -> String {
+    cip(&["x 1 1 1e11", "y 0 1 2"], &["c: 1e-27*<x>^3/<y> == 1"])
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::common::{Folder, assert_close, budget_optimum};
-use crate::models::cip;
+use crate::models::{STRUT, cip};
 
 #[test]
 fn json_has_every_key_of_the_first_release() {
@@ -105,6 +105,20 @@ fn no_variable_of_a_readers_own_appears() {
         let started = folder.solve(&format!("{model} --start own.sol --time-limit 0"));
         assert_eq!(started["solution"]["x"], 1.5, "{model}");
     }
+}
+
+/// Derived in `instances/README.md`.
+#[test]
+fn the_strut_has_its_known_optimum() {
+    use std::f64::consts::PI;
+    let wall =
+        (50e3 * 64.0 * 9.0 / (PI.powi(3) * 70e9 * (60f64.powi(4) - 58f64.powi(4)))).powf(0.25);
+    let result = crate::common::solve(STRUT, &["--time-limit", "60"]);
+    assert_eq!(result["status"], "optimal");
+    for value in [&result["primal_bound"], &result["dual_bound"], &result["solution"]["mass"]] {
+        assert_close(value, 2700.0 * 3.0 * PI * 59.0 * wall * wall);
+    }
+    assert_close(&result["solution"]["outer"], 60.0 * wall);
 }
 
 #[test]

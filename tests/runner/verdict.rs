@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::common::{Folder, assert_close};
-use crate::models::{cip, convert, shaft};
+use crate::models::{cip, convert, falsely_infeasible, shaft};
 
 fn warns_of(result: &Value, words: &str) -> bool {
     result["warnings"].as_array().unwrap().iter().any(|it| it.as_str().unwrap().contains(words))
@@ -60,6 +60,15 @@ fn a_coefficient_that_scip_takes_for_zero_counts() {
     folder.write("m.lp", format!("Maximize\n x\n{rows}"));
     let result = folder.solve("m.lp --setting scip");
     assert!(result["status"] == "unverified" && warns_of(&result, "leak"), "{result}");
+}
+
+#[test]
+fn a_false_proof_of_infeasibility_is_caught_and_names_no_conflict() {
+    let folder = Folder::new();
+    folder.write("m.cip", falsely_infeasible());
+    let result = folder.solve("m.cip --setting scip");
+    assert!(result["status"] == "unverified" && warns_of(&result, "finds a point"), "{result}");
+    assert!(result["conflict"].is_null() && result["dual_bound"].is_null());
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub(super) use trial::Trials;
 use trial::{Finding, Method};
 
 /// A larger set explains nothing.
-const MAX_NAMED: usize = 12;
+const MAX_NAMED: usize = 20;
 
 pub(super) enum Explanation {
     /// A variable whose bounds hold no value.
