@@ -303,6 +303,19 @@ scip_functions! {
     fn SCIPbranchVarVal(*mut SCIP, *mut SCIP_VAR, f64, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE) -> SCIP_RETCODE;
     fn SCIPupdateNodeLowerbound(*mut SCIP, *mut SCIP_NODE, f64) -> SCIP_RETCODE;
 
+    // Bounding the whole search
+    fn SCIPgetVars(*mut SCIP) -> *mut *mut SCIP_VAR;
+    fn SCIPgetNVars(*mut SCIP) -> c_int;
+    fn SCIPgetLowerbound(*mut SCIP) -> f64;
+    fn SCIPgetTransObjscale(*mut SCIP) -> f64;
+    fn SCIPgetOpenNodesData(*mut SCIP, *mut *mut *mut SCIP_NODE, *mut *mut *mut SCIP_NODE, *mut *mut *mut SCIP_NODE, *mut c_int, *mut c_int, *mut c_int) -> SCIP_RETCODE;
+    fn SCIPgetFocusNode(*mut SCIP) -> *mut SCIP_NODE;
+    fn SCIPgetRootNode(*mut SCIP) -> *mut SCIP_NODE;
+    fn SCIPcutoffNode(*mut SCIP, *mut SCIP_NODE) -> SCIP_RETCODE;
+    fn SCIProwGetOriginConshdlr(*mut SCIP_ROW) -> *mut SCIP_CONSHDLR;
+    fn SCIPgetNStrongbranchs(*mut SCIP) -> c_longlong;
+    fn SCIPgetNStrongbranchLPIterations(*mut SCIP) -> c_longlong;
+
     // Reformulating variables
     fn SCIPcreateExprVar(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_VAR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
     fn SCIPmarkDoNotAggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;

@@ -1,5 +1,6 @@
 //! Cut families: functions from plain numbers to linear inequalities. Nothing here knows of SCIP.
 
+pub mod curve;
 pub mod denominators;
 pub mod hull;
 pub mod intersection;
@@ -9,6 +10,7 @@ pub mod outer;
 pub mod polynomial;
 pub mod posynomial;
 pub mod power;
+pub mod quadratic;
 #[cfg(test)]
 pub mod testing;
 
@@ -34,6 +36,8 @@ pub struct Block {
     /// The graph's variable for each coordinate.
     pub variables: Vec<usize>,
     pub separate: Box<dyn Fn(Sample) -> Option<Cut>>,
+    /// What a call takes, roughly in nanoseconds.
+    pub work: u64,
 }
 
 /// `coefficients · x ≤ rhs`, for every solution in the box `valid_on`.

@@ -27,12 +27,13 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
             variables.extend(group.iter().filter_map(|summand| summand.variable));
             let weights = group.iter().map(|summand| summand.weight).collect();
             if let Some(polynomial) = Polynomial::new(body, weights) {
+                let work = polynomial.work();
                 let separate = move |sample: Sample| {
                     let side =
                         Some(polynomial.violated_side(sample.point)?).filter(|&s| is_needed(s));
                     polynomial.cut(side?, sample)
                 };
-                blocks.push(Block { variables, separate: Box::new(separate) });
+                blocks.push(Block { variables, separate: Box::new(separate), work });
             }
         }
     }
@@ -106,6 +107,11 @@ impl Polynomial {
             tensor[index] += monomial.coefficient;
         }
         Some(Self { body, weights, degrees, cells, tensor })
+    }
+
+    fn work(&self) -> u64 {
+        let lengths = self.degrees.iter().map(|&degree| axis_length(degree, self.cells));
+        1000 + 20 * lengths.product::<usize>() as u64
     }
 
     fn relaxed_value(&self, point: &[f64]) -> f64 {

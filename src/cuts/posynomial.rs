@@ -28,7 +28,12 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
     let mut lift = Lift::new(graph);
     for mut row in rows {
         let variables = row.renumber().into_iter().map(|x| lift.logarithm(x)).collect();
-        lift.blocks.push(Block { variables, separate: Box::new(move |sample| cut(&row, sample)) });
+        let work = 100 * row.monomials.len() as u64;
+        lift.blocks.push(Block {
+            variables,
+            separate: Box::new(move |sample| cut(&row, sample)),
+            work,
+        });
     }
     lift.blocks
 }

@@ -20,7 +20,11 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
         let is_nonnegative = variables.iter().all(|&variable| graph.bounds[variable].lower >= 0.0);
         if is_signomial && is_nonnegative && variables.len() <= MAX_VARIABLES {
             let form = Transformed::new(row, variables.len());
-            blocks.push(Block { variables, separate: Box::new(move |sample| form.cut(sample)) });
+            blocks.push(Block {
+                variables,
+                separate: Box::new(move |sample| form.cut(sample)),
+                work: 2000,
+            });
         }
     }
     blocks

@@ -4,25 +4,12 @@
 //! its tangents and below its secant; a concave one the other way round. For a product,
 //! (x − a)(y − b) has one sign on the box if (a, b) is a corner, which gives McCormick's planes.
 
-use crate::cuts::{Cut, ROUNDING, Sample, hull, outer};
+use crate::cuts::{Cut, ROUNDING, Sample, curve, hull, outer};
 use crate::signomial::{Function, Interval, Side, Term, is_integer, power};
-
-pub fn value(function: &Function, arguments: &[f64]) -> f64 {
-    match function {
-        Function::Linear { constant, coefficients } => {
-            constant + coefficients.iter().zip(arguments).map(|(a, x)| a * x).sum::<f64>()
-        }
-        Function::Term(term) => term.value(arguments),
-        Function::Exp => arguments[0].exp(),
-        Function::Log => arguments[0].ln(),
-        Function::Entropy if arguments[0] == 0.0 => 0.0,
-        Function::Entropy => -arguments[0] * arguments[0].ln(),
-    }
-}
 
 /// An interval around the function's values on a box.
 pub fn range(function: &Function, arguments: &[Interval]) -> Interval {
-    let at = |x: f64| value(function, &[x]);
+    let at = |x: f64| function.value(&[x]);
     let positive = arguments[0].intersect(Interval::NONNEGATIVE);
     let exact = match function {
         Function::Linear { constant, coefficients } => {
@@ -31,7 +18,11 @@ pub fn range(function: &Function, arguments: &[Interval]) -> Interval {
             summands.fold(Interval::point(*constant), Interval::plus)
         }
         Function::Term(term) => term.range(arguments),
-        Function::Exp => Interval::new(at(arguments[0].lower), at(arguments[0].upper)),
+        Function::Exp | Function::SignedPower(_) => {
+            Interval::new(at(arguments[0].lower), at(arguments[0].upper))
+        }
+        Function::Abs => Interval::new(at(arguments[0].clamp(0.0)), arguments[0].magnitude()),
+        Function::Sin | Function::Cos => curve::range_of_wave(function, arguments[0]),
         _ if positive.upper <= 0.0 => Interval::ENTIRE,
         Function::Log => Interval::new(at(positive.lower), at(positive.upper)),
         Function::Entropy => {
@@ -50,16 +41,59 @@ pub fn outline(function: &Function, bounds: &[Interval], mut emit: impl FnMut(Cu
     {
         for (a, x_sign) in [(bounds[0].lower, 1.0), (bounds[0].upper, -1.0)] {
             for (b, y_sign) in [(bounds[1].lower, 1.0), (bounds[1].upper, -1.0)] {
-                let (mut cut, sign) = (Cut::empty(3), x_sign * y_sign);
-                cut.coefficients.copy_from_slice(&[sign * b, sign * a, -sign / coefficient]);
-                cut.add_constant(-sign * a * b);
-                cut.finite().map(&mut emit);
+                corner_plane(*coefficient, [a, b], x_sign * y_sign).map(&mut emit);
             }
         }
     } else if let Some(curve) = Curve::new(function, bounds) {
         let Interval { lower, upper } = curve.domain;
         let tangents = [lower, curve.domain.middle(), upper].map(|x| curve.tangent(x));
         tangents.into_iter().chain([curve.secant()]).flatten().for_each(emit);
+    }
+}
+
+/// sign·(x − a)(y − b) ≥ 0, for the result c·x·y.
+fn corner_plane(coefficient: f64, [a, b]: [f64; 2], sign: f64) -> Option<Cut> {
+    let mut cut = Cut::empty(3);
+    cut.coefficients.copy_from_slice(&[sign * b, sign * a, -sign / coefficient]);
+    cut.add_constant(-sign * a * b);
+    cut.finite()
+}
+
+/// The plane of the envelope on the given side that is nearest to the graph at the point.
+pub fn facet(function: &Function, side: Side, sample: Sample) -> Option<Cut> {
+    let Sample { bounds, point } = sample;
+    match (Curve::new(function, bounds), function) {
+        (Some(curve), _) if curve.tangent_side == side => curve.tangent_against(point),
+        (Some(curve), _) => curve.secant(),
+        (None, Function::Term(term)) if term.exponents[..] == [1.0, 1.0] => {
+            let sign = side.sign() * term.coefficient.signum();
+            let (x, y) = (bounds[0], bounds[1]);
+            let ends = if sign > 0.0 { [y.lower, y.upper] } else { [y.upper, y.lower] };
+            let corners = [[x.lower, ends[0]], [x.upper, ends[1]]];
+            let distance = |[a, b]: [f64; 2]| ((point[0] - a) * (point[1] - b)).abs().min(f64::MAX);
+            let nearest = corners[usize::from(distance(corners[1]) < distance(corners[0]))];
+            corner_plane(term.coefficient, nearest, sign)
+        }
+        (None, Function::Term(term)) => match hull::cut(term, side, sample) {
+            None if !hull::applies(term, bounds) => outer::cut(term, side, sample),
+            found => found,
+        },
+        (None, Function::Sin | Function::Cos | Function::SignedPower(_)) => {
+            curve::cut(function, side, sample)
+        }
+        _ => None,
+    }
+}
+
+/// What [`facet`] takes, roughly in nanoseconds.
+pub fn work_of_facet(function: &Function) -> u64 {
+    match function {
+        Function::Term(term) if term.arity() > 1 && term.exponents[..] != [1.0, 1.0] => {
+            let curved = term.exponents.iter().filter(|&&a| a != 1.0).count().min(5) as u32;
+            (100 << term.arity().min(8)) * 3u64.pow(curved) / 2u64.pow(curved)
+        }
+        Function::Sin | Function::Cos | Function::SignedPower(_) => 800,
+        _ => 100,
     }
 }
 
@@ -72,6 +106,9 @@ pub fn deepest(function: &Function, side: Side, sample: Sample) -> Option<Cut> {
         (None, Function::Term(term)) if term.exponents[..] != [1.0, 1.0] => {
             let family = if hull::applies(term, sample.bounds) { hull::cut } else { outer::cut };
             family(term, side, sample)
+        }
+        (None, Function::Sin | Function::Cos | Function::SignedPower(_)) => {
+            curve::cut(function, side, sample)
         }
         _ => None,
     }
@@ -87,7 +124,9 @@ struct Curve<'a> {
 impl<'a> Curve<'a> {
     fn new(function: &'a Function, bounds: &[Interval]) -> Option<Self> {
         let (domain, curvature) = match function {
-            Function::Exp => (bounds[0], 1.0),
+            Function::Exp | Function::Abs => (bounds[0], 1.0),
+            Function::SignedPower(_) if bounds[0].lower >= 0.0 => (bounds[0], 1.0),
+            Function::SignedPower(_) if bounds[0].upper <= 0.0 => (bounds[0], -1.0),
             Function::Log | Function::Entropy => (bounds[0].intersect(Interval::NONNEGATIVE), -1.0),
             Function::Term(Term { coefficient, exponents }) if exponents.len() == 1 => {
                 let (a, domain) = (exponents[0], bounds[0].domain_of_power(exponents[0]));
@@ -111,14 +150,29 @@ impl<'a> Curve<'a> {
             }
             Function::Log => 1.0 / x,
             Function::Entropy => -x.ln() - 1.0,
+            Function::Abs => x.signum(),
+            Function::SignedPower(exponent) => exponent * power(x.abs(), exponent - 1.0),
             _ => x.exp(),
         };
         self.line(x, slope, self.tangent_side.sign())
     }
 
+    /// The tangent at the point. Near an end where the curve is vertical, the flattest that will do.
+    fn tangent_against(&self, point: &[f64]) -> Option<Cut> {
+        let x = self.domain.clamp(point[0]);
+        let reach = self.domain.width().min(1.0).copysign(self.domain.middle());
+        if x.abs() > 1e-6 * reach.abs() {
+            return self.tangent(x);
+        }
+        let violation = (self.function.value(&[x]) - point[1]).abs();
+        let depth = if violation.is_finite() { 0.5 * violation } else { 1.0 };
+        let places =
+            [1e-2, 1e-4, 1e-6, 1e-9, 1e-12, 0.0].map(|step| self.domain.clamp(x + step * reach));
+        places.into_iter().filter_map(|x| self.tangent(x)).find(|cut| cut.violation(point) > depth)
+    }
+
     fn secant(&self) -> Option<Cut> {
-        let [low, high] =
-            [self.domain.lower, self.domain.upper].map(|x| value(self.function, &[x]));
+        let [low, high] = [self.domain.lower, self.domain.upper].map(|x| self.function.value(&[x]));
         let slope = (high - low) / self.domain.width();
         let mut cut = self.line(self.domain.lower, slope, -self.tangent_side.sign())?;
         cut.rhs += ROUNDING * high.abs();
@@ -129,7 +183,7 @@ impl<'a> Curve<'a> {
     fn line(&self, x: f64, slope: f64, sign: f64) -> Option<Cut> {
         let mut cut = Cut::empty(2);
         cut.add_slope(0, sign * slope, x);
-        cut.add_constant(sign * value(self.function, &[x]));
+        cut.add_constant(sign * self.function.value(&[x]));
         cut.coefficients[1] = -sign;
         cut.finite()
     }

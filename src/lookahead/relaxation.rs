@@ -109,8 +109,7 @@ impl<'a> Relaxation<'a> {
         {
             let variables = || operation.arguments.iter().copied().chain([operation.result]);
             let point: Small<f64> = variables().map(|j| self.simplex.variable_value(j)).collect();
-            let (value, result) =
-                (envelope::value(&operation.function, &point), point[point.len() - 1]);
+            let (value, result) = (operation.function.value(&point), point[point.len() - 1]);
             let violation = (value - result).abs();
             self.simplex.work += 50;
             if violation > 10.0 * self.tolerance {
@@ -137,7 +136,7 @@ impl<'a> Relaxation<'a> {
         for round in 0..=CUT_ROUNDS {
             let bound = self.simplex.minimize(objective, 1.0, f64::NEG_INFINITY);
             best = best.max(bound.unwrap_or(best));
-            if round == CUT_ROUNDS || !self.separate()? {
+            if round == CUT_ROUNDS || self.simplex.is_exhausted() || !self.separate()? {
                 break;
             }
         }

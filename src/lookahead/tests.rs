@@ -47,7 +47,13 @@ fn proven_bounds_match_an_lp_solver() {
 
 fn random_function(random: &mut Random) -> (Function, Vec<Interval>) {
     let arity = random.count(1, 3);
-    match random.count(0, 9) {
+    match random.count(0, 12) {
+        10 => (Function::Abs, vec![random.bounds(1.0)]),
+        11 => (Function::SignedPower(random.pick(&[1.852, 2.0])), vec![random.bounds(1.0)]),
+        12 => {
+            let bounds = random.bounds(1.0).scale(random.pick(&[1.0, 4.0]));
+            (if random.pick(&[true, false]) { Function::Sin } else { Function::Cos }, vec![bounds])
+        }
         0 => (
             Function::Exp,
             vec![Interval::new(random.uniform(-9.0, 0.0), random.uniform(0.0, 9.0))],
@@ -80,9 +86,10 @@ fn ranges_and_outlines_keep_the_graph() {
         bounds.push(range);
         let sample = crate::cuts::Sample { bounds: &bounds, point: &random.point(&bounds) };
         cuts.extend(envelope::deepest(&function, random.side(), sample));
+        cuts.extend(envelope::facet(&function, random.side(), sample));
         for _ in 0..30 {
             let mut point = random.point(&bounds[..arity]);
-            point.push(envelope::value(&function, &point));
+            point.push(function.value(&point));
             if point[arity].is_finite() {
                 assert!(
                     range.contains(point[arity]),
@@ -94,6 +101,27 @@ fn ranges_and_outlines_keep_the_graph() {
         planes += cuts.len();
     }
     assert!(planes > 5000);
+}
+
+#[test]
+fn a_preimage_keeps_the_arguments_of_its_results() {
+    let mut narrowed = 0;
+    for seed in 0..20_000 {
+        let mut random = Random::new(seed);
+        let (function, bounds) = random_function(&mut random);
+        let (point, other) = (random.point(&bounds), random.point(&bounds));
+        let values = [function.value(&point), function.value(&other)];
+        for j in (0..bounds.len()).filter(|_| values.iter().all(|value| value.is_finite())) {
+            let found =
+                preimage::preimage(&function, &bounds, j, Interval::between(values[0], values[1]));
+            assert!(
+                found.widen(1e-14, 1e-14).contains(point[j]),
+                "seed {seed}: {function:?} {bounds:?} {point:?}"
+            );
+            narrowed += usize::from(!found.covers(bounds[j]));
+        }
+    }
+    assert!(narrowed > 4000, "{narrowed}");
 }
 
 /// Operations on three variables, rows around a planted solution, and the last result to minimize.
@@ -122,10 +150,8 @@ impl Program {
         let lifted = |_| {
             let mut point = random.point(&bounds[..3]);
             for Operation { arguments, function, .. } in &operations {
-                point.push(envelope::value(
-                    function,
-                    &arguments.iter().map(|&j| point[j]).collect::<Vec<_>>(),
-                ));
+                point
+                    .push(function.value(&arguments.iter().map(|&j| point[j]).collect::<Vec<_>>()));
             }
             point
         };

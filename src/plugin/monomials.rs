@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use scip_wrapper::Scip;
-use scip_wrapper::plugin::{Expr, ExprKind};
+use scip_wrapper::plugin::{Expr, ExprKind, Unary};
 
-use crate::signomial::{Monomial, Signomial, Term, is_integer, power};
+use crate::signomial::{Function, Monomial, Signomial, Term, is_integer, power};
 
 /// Products and powers nested deeper than this stay factors.
 const MAX_NESTING: usize = 8;
@@ -69,6 +69,30 @@ fn is_nonnegative(scip: Scip, expr: Expr, nesting: usize) -> bool {
         ExprKind::Product { coefficient } => coefficient > 0.0 && below(),
         _ => false,
     }
+}
+
+/// What a node computes from its children; `None` for a leaf or a function of the user's own.
+pub fn function_of(expr: Expr) -> Option<Function> {
+    let term = |coefficient, exponents| Function::Term(Term { coefficient, exponents });
+    Some(match expr.kind() {
+        ExprKind::Sum { constant, coefficients } => {
+            Function::Linear { constant, coefficients: coefficients.to_vec() }
+        }
+        ExprKind::Product { coefficient } => {
+            term(coefficient, expr.children().iter().map(|_| 1.0).collect())
+        }
+        ExprKind::Power { exponent } => term(1.0, [exponent].into_iter().collect()),
+        _ => match expr.unary()? {
+            Unary::Exp => Function::Exp,
+            Unary::Log => Function::Log,
+            Unary::Entropy => Function::Entropy,
+            Unary::Abs => Function::Abs,
+            Unary::Sin => Function::Sin,
+            Unary::Cos => Function::Cos,
+            Unary::SignedPower(exponent) if exponent > 1.0 => Function::SignedPower(exponent),
+            Unary::SignedPower(_) => return None,
+        },
+    })
 }
 
 /// The constant and the weighted children of a sum; any other expression is its own summand.

@@ -45,6 +45,8 @@ limits! {
     intersection_efficacy: f64 = "intersection/minefficacy", share(0.01, 1000.0), "least distance by which an intersection cut must remove the point";
     lookahead_columns: i32 = "lookahead/maxcolumns", count(1000, 0), "most unfixed columns of an LP for tightening and branching";
     lookahead_effort: f64 = "lookahead/effort", share(1.0, 1000.0), "scales the work that tightening and branching may do";
+    tree_columns: i32 = "tree/maxcolumns", count(1000, 0), "most unfixed variables, auxiliary ones included, for the plugin's own tree";
+    tree_effort: f64 = "tree/effort", share(1.0, 1000.0), "scales the work that the plugin's own tree may do";
     threads: i32 = "threads", count(1, 1), "threads among which the log-space search divides its nodes";
     sabotage: bool = "audit/sabotage", Declaration::Bool { default: false }, "during an audit, make every result wrong, to test the audit";
 }

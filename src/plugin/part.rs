@@ -52,7 +52,7 @@ pub struct Hooks {
     /// Names and values of SCIP's parameters, set at a model's first signomial term.
     pub parameters: HookList<(&'static str, &'static str)>,
     /// The nodes that a sub-solve may take, given those of the main tree.
-    pub sub_solve_nodes: HookList<fn(u64) -> u64>,
+    pub sub_solve_nodes: HookList<Box<dyn Fn(u64) -> u64>>,
 }
 
 pub struct HookList<T>(Vec<(usize, T)>);

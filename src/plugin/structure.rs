@@ -1,15 +1,17 @@
 //! Copies SCIP's expression graph into a [`Graph`], once its auxiliary variables exist.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
 use scip_wrapper::{Result, Scip};
 
-use super::monomials::{Factors, all_nodes, summands};
+use super::monomials::{Factors, all_nodes, function_of, summands};
 use super::state::Plugin;
 use super::techniques::is_signomial;
 use crate::cuts::Block;
-use crate::signomial::{Function, Graph, Monomial, Operation, Sum, Summand, Term};
+use crate::signomial::{Function, Graph, Monomial, Operation, Sum, Summand};
 
 /// What the techniques know about the model during one run.
 #[derive(Default)]
@@ -20,7 +22,7 @@ pub struct Structure {
     /// The variables whose bounds shape the relaxation.
     pub arguments: Vec<usize>,
     /// The blocks of each technique.
-    pub blocks: Vec<Vec<Block>>,
+    pub blocks: Vec<Vec<Rc<Block>>>,
     pub has_signomial_term: bool,
     numbers: FxHashMap<Var, usize>,
 }
@@ -44,7 +46,8 @@ impl Structure {
         structure.blocks.resize_with(plugin.ledger.accounts.len(), Vec::new);
         if structure.has_signomial_term {
             for (index, find) in plugin.hooks.borrow().graphs.active(plugin) {
-                structure.blocks[index] = find(&mut structure.graph);
+                structure.blocks[index] =
+                    find(&mut structure.graph).into_iter().map(Rc::new).collect();
             }
         }
         for new in structure.vars.len()..structure.graph.bounds.len() {
@@ -90,20 +93,7 @@ impl Structure {
         if expr.bounds_shape_cuts() {
             self.arguments.push(result);
         }
-        let term = |coefficient, exponents| Function::Term(Term { coefficient, exponents });
-        let function = match expr.kind() {
-            ExprKind::Var(_) | ExprKind::Value(_) | ExprKind::Other => return None,
-            ExprKind::Sum { constant, coefficients } => {
-                Function::Linear { constant, coefficients: coefficients.to_vec() }
-            }
-            ExprKind::Product { coefficient } => {
-                term(coefficient, expr.children().iter().map(|_| 1.0).collect())
-            }
-            ExprKind::Power { exponent } => term(1.0, [exponent].into_iter().collect()),
-            ExprKind::Exp => Function::Exp,
-            ExprKind::Log => Function::Log,
-            ExprKind::Entropy => Function::Entropy,
-        };
+        let function = function_of(expr)?;
         let is_term = matches!(function, Function::Term(_));
         let arguments = self.numbers(scip, expr.children()).filter(|found| !found.is_empty());
         if let Some(arguments) = arguments.clone() {

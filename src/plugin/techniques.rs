@@ -4,13 +4,13 @@ use scip_wrapper::Result;
 
 use super::Setting::{self, Auto, Ic, Oc, Oic};
 use super::dual_tolerance;
-use super::overrides::{self, AGGREGATION_ROUNDS, MPEC_FREQUENCY, MULTISTART_POINTS};
+use super::overrides::{self, AGGREGATION_ROUNDS};
 use super::part::Part;
 use super::presolve::{
     cleared_constraints, domains, factored_form, log_space, rescaled_solve, scaled_variables,
     symmetry, verification,
 };
-use super::search::{brancher, local_search, sub_solves, tightener};
+use super::search::{brancher, corner_search, local_search, own_tree, shortcuts, tightener};
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
@@ -44,10 +44,12 @@ pub const TECHNIQUES: &[Technique] = &[
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tightening", tightener::include, &[Auto], "tighten bounds over the LP at the root and in the tree"),
     new("branching", brancher::include, &[Auto], "choose spatial branchings by solving their children"),
+    new("tree", own_tree::include, &[Auto], "run a second branch and bound, with cheap nodes, in turns with SCIP's"),
     new("localsearch", local_search::include, &[Auto], "look for solutions by rounding the LP's point and solving locally from there"),
-    new("subsolves", sub_solves::include, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
-    new("multistart", |part| overrides::include(part, MULTISTART_POINTS, "20"), &[Auto], "lower heuristics/multistart/nrndpoints to 20"),
-    new("mpec", |part| overrides::include(part, MPEC_FREQUENCY, "-1"), &[Auto], "set heuristics/mpec/freq to -1, as its many local solves can outlast the search"),
+    new("corners", corner_search::include, &[Auto], "look for solutions at the corners of the box"),
+    new("subsolves", shortcuts::include_sub_solves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
+    new("multistart", shortcuts::include_multistart, &[Auto], "lower heuristics/multistart/nrndpoints to 20 once there is a solution"),
+    new("mpec", shortcuts::include_mpec, &[Auto], "set heuristics/mpec/freq to -1 once there is a good solution"),
     new("rootrounds", |part| overrides::include(part, AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
     new("dualtolerance", dual_tolerance::include, &[Auto], "tighten the LP solver's dual tolerance to 1e-9, against wrong LP bounds"),
 ];

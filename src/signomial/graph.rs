@@ -1,6 +1,6 @@
 //! The nonlinear part of a model, over the numbered variables of its relaxation.
 
-use super::{Interval, Monomial, Side, Signomial, Term};
+use super::{Interval, Monomial, Side, Signomial, Term, power};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Function {
@@ -13,6 +13,31 @@ pub enum Function {
     Log,
     /// −x·log x.
     Entropy,
+    Abs,
+    Sin,
+    Cos,
+    /// sign(x)·|x|ᵃ, with a above one.
+    SignedPower(f64),
+}
+
+impl Function {
+    pub fn value(&self, arguments: &[f64]) -> f64 {
+        let x = arguments[0];
+        match self {
+            Self::Linear { constant, coefficients } => {
+                constant + coefficients.iter().zip(arguments).map(|(a, x)| a * x).sum::<f64>()
+            }
+            Self::Term(term) => term.value(arguments),
+            Self::Exp => x.exp(),
+            Self::Log => x.ln(),
+            Self::Entropy if x == 0.0 => 0.0,
+            Self::Entropy => -x * x.ln(),
+            Self::Abs => x.abs(),
+            Self::Sin => x.sin(),
+            Self::Cos => x.cos(),
+            Self::SignedPower(exponent) => power(x.abs(), *exponent).copysign(x),
+        }
+    }
 }
 
 /// `result = function(arguments)`, which holds at every solution.

@@ -10,6 +10,7 @@ separating/maxroundsroot = 0
 propagating/obbt/freq = -1
 constraints/nonlinear/linearizeheursol = o
 nlhdlr/espcuts/tightening = FALSE
+nlhdlr/espcuts/logspace = FALSE
 ";
     folder.write("test.set", format!("{NO_HEURISTICS}{only_ours}{more}"));
     let run = folder.run("m.cip --params test.set --node-limit 1 --json r.json").expect_code(0);

@@ -11,13 +11,14 @@ mod instances;
 mod local_search;
 mod parameters;
 mod random_programs;
+mod search;
 
 use std::path::{Path, PathBuf};
 
 const SETTINGS: [&str; 6] = ["disable", "oc", "ic", "oic", "scip", "auto"];
 
 /// Those that derive something, which the audit must therefore cover.
-const TECHNIQUES: [&str; 13] = [
+const TECHNIQUES: [&str; 14] = [
     "hull",
     "multilinear",
     "oc",
@@ -31,6 +32,7 @@ const TECHNIQUES: [&str; 13] = [
     "denominators",
     "tightening",
     "branching",
+    "tree",
 ];
 
 fn instance(name: &str) -> PathBuf {

@@ -27,6 +27,11 @@ pub enum Moment {
 #[derive(Clone, Copy, Debug)]
 pub struct Author(pub(super) *mut SCIP_HEUR);
 
+impl Author {
+    /// SCIP marks such a solution as that of a relaxation.
+    pub const NONE: Self = Self(null_mut());
+}
+
 pub trait Heuristic: 'static {
     /// The node is not known to be infeasible.
     fn search(&self, scip: Scip, moment: Moment, author: Author) -> Result<Effect>;

@@ -1,6 +1,6 @@
 //! The solved LP of the current node.
 
-use std::ffi::{c_int, c_uint};
+use std::ffi::{CStr, c_int, c_uint};
 use std::ptr::null_mut;
 
 use super::{Bounds, Var, slice};
@@ -79,6 +79,15 @@ impl Row {
     pub fn is_local(self) -> bool {
         // SAFETY: the handle is valid.
         unsafe { get!(SCIProwIsLocal(self.0)) != 0 }
+    }
+
+    /// Whether it comes from a constraint that is not nonlinear, and so is no cut.
+    pub fn is_of_linear_constraint(self) -> bool {
+        // SAFETY: the handle is valid, and a missing handler is not used.
+        unsafe {
+            let handler = get!(SCIProwGetOriginConshdlr(self.0));
+            !handler.is_null() && CStr::from_ptr(get!(SCIPconshdlrGetName(handler))) != c"nonlinear"
+        }
     }
 
     /// The bounds on the sum of the entries.

@@ -17,6 +17,7 @@ mod lp;
 mod lp_solver;
 mod nlp;
 mod nonlinear_handler;
+mod open_nodes;
 mod original;
 mod presolve_step;
 mod presolver;

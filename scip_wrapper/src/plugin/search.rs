@@ -46,6 +46,9 @@ queries! {
     memory_bytes -> u64 = SCIPgetMemUsed, |count| count as u64;
     lp_count -> u64 = SCIPgetNLPs, |count| count as u64;
     lp_iterations -> u64 = SCIPgetNLPIterations, |count| count as u64;
+    trial_count -> u64 = SCIPgetNStrongbranchs, |count| count as u64;
+    /// The LP iterations of strong branching, which the other counts leave out.
+    trial_iterations -> u64 = SCIPgetNStrongbranchLPIterations, |count| count as u64;
     feasibility_tolerance -> f64 = SCIPfeastol, f64::from;
     lp_tolerance -> f64 = SCIPgetLPFeastol, f64::from;
 }

@@ -12,8 +12,8 @@ use crate::plugin::structure::Structure;
 
 const PRIORITY: i32 = -2_000_000;
 
-/// The plugin owns it, so it must not own the plugin.
-pub type AfterLpStep = Box<dyn Fn(&Plugin, &Account, &Structure, &Lp) -> Result<Effect>>;
+/// It is told the effect of the steps before it. The plugin owns it, so it must not own the plugin.
+pub type AfterLpStep = Box<dyn Fn(&Plugin, &Account, &Structure, &Lp, Effect) -> Result<Effect>>;
 
 pub fn include(plugin: Rc<Plugin>) -> Result<()> {
     let help = "bound tightening for signomial models";
@@ -37,7 +37,7 @@ impl Propagator for AfterLp {
         let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
         let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
         steps.try_fold(Effect::DidNotRun, |effect, (index, step)| {
-            Ok(effect.max(step(plugin, &plugin.ledger.accounts[index], &structure, &lp)?))
+            Ok(effect.max(step(plugin, &plugin.ledger.accounts[index], &structure, &lp, effect)?))
         })
     }
 

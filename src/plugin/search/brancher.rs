@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use scip_wrapper::plugin::{BranchingRule, Effect, Lp};
+use scip_wrapper::plugin::{BranchingRule, Effect, Lp, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::AfterLpStep;
@@ -18,6 +18,9 @@ use crate::signomial::Interval;
 const PRIORITY: i32 = 90_000;
 const MAX_CANDIDATES: usize = 10;
 
+/// From this share of SCIP's infinity on, a range has no finite point to split it at.
+const BRINK: f64 = 1.0 - 1e-6;
+
 /// Below this share of the gap the children say nothing, and the largest violation decides.
 const MIN_GAIN: f64 = 5e-4;
 
@@ -26,7 +29,7 @@ pub fn include(part: Part) -> Result<()> {
     let shared = ration.clone();
     part.register::<AfterLpStep>(
         |hooks| &mut hooks.after_lp,
-        Box::new(move |plugin, _, _, lp| shared.prepare(plugin, lp).map(|()| Effect::DidNotRun)),
+        Box::new(move |plugin, _, _, lp, _| shared.prepare(plugin, lp).map(|()| Effect::DidNotRun)),
     );
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
     scip.include_branching_rule(&name, help, PRIORITY, Brancher { part, ration })
@@ -59,6 +62,23 @@ struct Brancher {
 }
 
 impl Brancher {
+    /// Whether a candidate's whole range is at SCIP's infinity, where it would split it and abort.
+    /// No solution has such a value, so the node has none.
+    fn is_beyond_infinity(&self, scip: Scip) -> Result<bool> {
+        let (plugin, brink) = (&self.part.plugin, BRINK * scip.param::<f64>("numerics/infinity")?);
+        let is_beyond =
+            |&var: &Var| Interval::from(scip.local_bounds(var)).clamp(0.0).abs() >= brink;
+        let mut candidates = scip.branching_candidates()?.into_iter().map(|candidate| candidate.0);
+        let Some(var) = candidates.find(is_beyond) else { return Ok(false) };
+        plugin.with_audit(|audit| {
+            let claim = || format!("branching: the variable {}", var.name());
+            audit.check(audit.activity([(var, 1.0)]), Interval::new(-brink, brink), claim);
+            Ok(())
+        })?;
+        self.part.account().count(true);
+        Ok(true)
+    }
+
     fn choose(&self, copy: &mut NodeLp, candidates: &[(f64, Candidate)]) -> Result<Effect> {
         let (plugin, account) = (&*self.part.plugin, self.part.account());
         let tried: Vec<Candidate> = candidates.iter().map(|&(_, candidate)| candidate).collect();
@@ -95,6 +115,11 @@ impl Brancher {
 
 impl BranchingRule for Brancher {
     fn branch(&self, scip: Scip) -> Result<Effect> {
+        if self.part.plugin.overrides.is_in_force(EXTERNAL_BRANCHING)
+            && self.is_beyond_infinity(scip)?
+        {
+            return Ok(Effect::Cutoff);
+        }
         let Some(allowance) = self.ration.allowance.take() else { return Ok(Effect::DidNotRun) };
         let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
         let Some(structure) = self.part.plugin.structure()? else { return Ok(Effect::DidNotRun) };

@@ -15,10 +15,10 @@ const FULL_SHARE: f64 = 2.0;
 const FIT_COLUMNS: f64 = 400.0;
 
 /// What the lookahead may do before it has proved anything.
-const INITIAL_CREDIT: f64 = 1e8;
+const INITIAL_CREDIT: f64 = 3e7;
 
 /// A call's weight in the running payoff is its share of this work, within limits.
-const WORK_OF_FULL_WEIGHT: f64 = 6.0 * INITIAL_CREDIT;
+const WORK_OF_FULL_WEIGHT: f64 = 2e8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
@@ -46,8 +46,29 @@ pub struct Budget {
     credit: f64,
     /// A running mean of how well the latest calls paid, from 0 to 1.
     payoff: f64,
-    solves_seen: u64,
-    iterations_seen: u64,
+    meter: Meter,
+}
+
+/// Estimates SCIP's work from the counts of its LP solver.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meter {
+    solves: u64,
+    iterations: u64,
+}
+
+impl Meter {
+    pub fn at(scip: Scip) -> Self {
+        let solves = scip.lp_count() + scip.trial_count();
+        Self { solves, iterations: scip.lp_iterations() + scip.trial_iterations() }
+    }
+
+    /// The work that SCIP has done since the last time.
+    pub fn take(&mut self, scip: Scip, lp: &Lp) -> f64 {
+        let before = std::mem::replace(self, Self::at(scip));
+        let for_each_line = WORK_OF_SOLVE * self.solves.saturating_sub(before.solves) as f64
+            + WORK_OF_ITERATION * self.iterations.saturating_sub(before.iterations) as f64;
+        for_each_line * (lp.rows.len() + lp.columns.len()) as f64
+    }
 }
 
 impl Budget {
@@ -63,11 +84,7 @@ impl Budget {
 
     /// The work that SCIP has done since the last time. Nothing more is earned from it.
     pub fn take_scips_work(&mut self, scip: Scip, lp: &Lp) -> f64 {
-        let (solves, iterations) = (scip.lp_count(), scip.lp_iterations());
-        let for_each_line = WORK_OF_SOLVE * solves.saturating_sub(self.solves_seen) as f64
-            + WORK_OF_ITERATION * iterations.saturating_sub(self.iterations_seen) as f64;
-        (self.solves_seen, self.iterations_seen) = (solves, iterations);
-        for_each_line * (lp.rows.len() + lp.columns.len()) as f64
+        self.meter.take(scip, lp)
     }
 
     /// Books a call, with how well it paid from 0 to 1. A costly call says more than a cheap one.

@@ -1,6 +1,6 @@
 //! Fixes one integer variable after another, with the LP as a guide, to start a local solve.
 
-use scip_wrapper::plugin::{LocalSolve, Point, Probing, Var};
+use scip_wrapper::plugin::{Bounds, LocalSolve, Point, Probing, Var};
 use scip_wrapper::{Result, Scip};
 
 use crate::signomial::Interval;
@@ -92,11 +92,11 @@ impl Dive {
                 false => self.scip.global_bounds(var),
             }
         });
-        LocalSolve {
-            bounds: bounds.collect(),
-            start,
-            feasibility_tolerance: TOLERANCE_SHARE * self.scip.feasibility_tolerance(),
-            iteration_limit: MAX_ITERATIONS,
-        }
+        local_solve(self.scip, bounds.collect(), start)
     }
+}
+
+pub fn local_solve(scip: Scip, bounds: Vec<Bounds>, start: Vec<f64>) -> LocalSolve {
+    let feasibility_tolerance = TOLERANCE_SHARE * scip.feasibility_tolerance();
+    LocalSolve { bounds, start, feasibility_tolerance, iteration_limit: MAX_ITERATIONS }
 }

@@ -11,6 +11,8 @@ use scip_wrapper::{Result, Scip};
 use super::budget::{Budget, Terms};
 use super::dive::Dive;
 use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
+use crate::plugin::statistics::Account;
 use crate::signomial::Interval;
 
 /// The work of a local solver's iteration, in all and for each row or variable.
@@ -70,21 +72,40 @@ impl Heuristic for LocalSearch {
             let work = solving
                 + WORK_OF_STEP * (dive.steps * dive.vars.len()) as f64
                 + budget.take_scips_work(scip, &lp);
-            let gain = match (best, scip.incumbent()) {
-                (Some(before), Some(after)) => (before - after) / before.abs().max(1e-3),
-                (_, after) => f64::from(after.is_some()),
-            };
-            budget.spend_with_weight(work, gain / FULL_GAIN, WEIGHT_OF_CALL);
+            let payoff = payoff(best, scip.incumbent());
+            budget.spend_with_weight(work, payoff, WEIGHT_OF_CALL);
             if is_stored {
-                account.count(gain > 0.0);
+                account.count(payoff > 0.0);
             }
             Ok(if is_stored { Effect::FoundSolution } else { Effect::DidNotFind })
         })
     }
 }
 
+/// Whether the technique is on, and the user has not turned its heuristic off.
+pub fn is_allowed(plugin: &Plugin) -> bool {
+    let is_on = |account: &Account| account.technique.key == "localsearch" && account.is_on.get();
+    plugin.ledger.accounts.iter().any(is_on)
+        && !plugin.scip.param_is("heuristics/espcuts_localsearch/freq", "-1")
+}
+
+/// How well a change of the best solution's value pays, from 0 to 1.
+pub fn payoff(before: Option<f64>, after: Option<f64>) -> f64 {
+    match (before, after) {
+        (Some(before), Some(after)) => {
+            ((before - after) / before.abs().max(1e-3) / FULL_GAIN).min(1.0)
+        }
+        (_, after) => f64::from(after.is_some()),
+    }
+}
+
 /// Returns the work, and whether SCIP kept a solution.
-fn solve(scip: Scip, vars: &[Var], mut task: LocalSolve, author: Author) -> Result<(f64, bool)> {
+pub fn solve(
+    scip: Scip,
+    vars: &[Var],
+    mut task: LocalSolve,
+    author: Author,
+) -> Result<(f64, bool)> {
     let LocalOptimum { iterations, rows, point } = scip.solve_locally(&mut task)?;
     let size = rows + vars.iter().filter(|var| !var.is_relaxation_only()).count() as u64;
     let work = (iterations + 2) as f64 * (WORK_OF_ITERATION.0 + WORK_OF_ITERATION.1 * size as f64);

@@ -3,10 +3,15 @@
 pub mod after_lp;
 pub mod brancher;
 mod budget;
+pub mod corner_search;
 mod dive;
 pub mod local_search;
 mod node_lp;
-pub mod sub_solves;
+pub mod own_tree;
+mod program;
+pub mod shortcuts;
 pub mod tightener;
+mod tree_host;
+mod turns;
 
 pub use after_lp::AfterLpStep;

@@ -15,11 +15,14 @@ use crate::plugin::statistics::Account;
 use crate::plugin::structure::Structure;
 use crate::signomial::Interval;
 
+/// Smaller boxes get their full credit once they close this share of the gap.
+const FOLLOWING: f64 = 0.1;
+
 pub fn include(part: Part) -> Result<()> {
     let tightener = Tightener::default();
     part.register::<AfterLpStep>(
         |hooks| &mut hooks.after_lp,
-        Box::new(move |plugin, account, structure, lp| {
+        Box::new(move |plugin, account, structure, lp, _| {
             tightener.run(plugin, account, structure, lp)
         }),
     );
@@ -64,13 +67,17 @@ impl Tightener {
             let gains = lookahead::tighten(&mut copy.relaxation, &targets)
                 .and_then(|shrunk| Ok((shrunk, copy.closed_gap(lp)?)));
             let (shrunk, closed) = gains.unwrap_or((1.0, 1.0));
-            // While integers are fractional, smaller boxes alone seldom pay for SCIP separating again.
+            // Smaller boxes count only as far as the bound follows them.
             let is_spatial = lp.is_integral();
+            let followed = shrunk * (closed / FOLLOWING).min(1.0);
             budget.spend(
                 copy.relaxation.simplex.work,
-                1.5 * closed + if is_spatial { 1.5 } else { 0.3 } * shrunk,
+                1.5 * closed + if is_spatial { 1.5 } else { 0.3 } * followed,
             );
             self.latest.set((node, calls + 1, closed > 0.1 || (is_spatial && shrunk > 0.2)));
+            if plugin.is_sabotaged() {
+                copy.prune(plugin, account)?;
+            }
             match gains {
                 Ok(_) => apply(plugin, account, &copy, &targets, &before),
                 Err(Infeasible) => copy.prune(plugin, account),

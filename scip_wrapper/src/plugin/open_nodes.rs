@@ -1,0 +1,66 @@
+//! The bound of the whole search, for a technique that proves one beside SCIP's tree.
+
+use std::ffi::CStr;
+use std::ptr::null_mut;
+
+use super::{Effect, Var, slice};
+use crate::api::{call, get};
+use crate::{Result, Scip};
+
+impl Scip {
+    /// The variables of the transformed problem.
+    pub fn active_vars(self) -> Vec<Var> {
+        let scip = self.as_ptr();
+        // SAFETY: the array has that length, and `Var` is a transparent pointer.
+        unsafe { slice(get!(SCIPgetVars(scip)).cast(), get!(SCIPgetNVars(scip))).to_vec() }
+    }
+
+    /// The least transformed bound of an open node.
+    pub fn lower_bound(self) -> f64 {
+        // SAFETY: the handle is valid.
+        self.to_bounds(unsafe { get!(SCIPgetLowerbound(self.as_ptr())) }, 0.0).0
+    }
+
+    /// The user's objective changes by this much for one unit of the transformed one.
+    pub fn objective_scale(self) -> f64 {
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIPgetTransObjscale(self.as_ptr())) }
+    }
+
+    /// Whether [`Self::raise_all_nodes`] can be used at the current node.
+    ///
+    /// SCIP forbids raising a leaf's bound, as its heap of leaves is not sorted again. Raising all
+    /// of them to one value keeps that heap in order, but a build with assertions still objects.
+    pub fn can_raise_all_nodes(self) -> bool {
+        // SAFETY: the flags are a static C string.
+        let flags = || unsafe { CStr::from_ptr(get!(SCIPgetBuildFlags())) }.to_string_lossy();
+        self.depth() == 0 || flags().split_whitespace().any(|flag| flag == "BUILD=Release")
+    }
+
+    /// Gives every open node a transformed bound that holds for the whole problem. The current
+    /// node has no children yet.
+    pub fn raise_all_nodes(self, bound: f64) -> Result<Effect> {
+        let scip = self.as_ptr();
+        // SAFETY: the lists have these lengths, and raising a bound frees no node.
+        unsafe {
+            if bound >= self.cutoff() - self.param::<f64>("numerics/epsilon")? {
+                if self.depth() > 0 {
+                    call!(SCIPcutoffNode(scip, get!(SCIPgetRootNode(scip))))?;
+                }
+                return Ok(Effect::Cutoff);
+            } else if self.to_bounds(bound, 0.0).0.is_infinite() {
+                return Ok(Effect::DidNotFind);
+            }
+            let ([mut leaves, mut children, mut siblings], mut counts) = ([null_mut(); 3], [0; 3]);
+            let [a, b, c] = &mut counts;
+            call!(SCIPgetOpenNodesData(scip, &mut leaves, &mut children, &mut siblings, a, b, c))?;
+            let lists = [leaves, children, siblings].into_iter().zip(counts);
+            let open = lists.flat_map(|(list, count)| slice(list, count).iter().copied());
+            // SCIP notes the new bound of the whole search at the current node, so that is last.
+            for node in open.chain([get!(SCIPgetFocusNode(scip))]) {
+                call!(SCIPupdateNodeLowerbound(scip, node, bound))?;
+            }
+        }
+        Ok(Effect::DidNotFind)
+    }
+}

@@ -1,0 +1,56 @@
+//! Shortens heuristics of SCIP's that can outlast a small search, once there is a solution to keep.
+
+use scip_wrapper::plugin::Effect;
+use scip_wrapper::{Result, Scip};
+
+use super::AfterLpStep;
+use crate::plugin::overrides::{self, MPEC_FREQUENCY, MULTISTART_POINTS};
+use crate::plugin::part::Part;
+
+/// A solution is good if the bound is within this share of its value.
+const GOOD_GAP: f64 = 0.5;
+
+pub fn include_mpec(part: Part) -> Result<()> {
+    include(part, MPEC_FREQUENCY, "-1", has_good_solution)
+}
+
+pub fn include_multistart(part: Part) -> Result<()> {
+    include(part, MULTISTART_POINTS, "20", |scip| scip.incumbent().is_some())
+}
+
+/// SCIP sizes its sub-solves for cheap nodes, and a spatial search can take longer in one of them
+/// than in the whole model. So they grow with the main tree instead.
+pub fn include_sub_solves(part: Part) -> Result<()> {
+    let scip = part.plugin.scip;
+    let nodes = move |main_nodes: u64| match scip.incumbent() {
+        None => i64::MAX as u64,
+        Some(_) => (if has_good_solution(scip) { 50 } else { 150 }) + main_nodes / 5,
+    };
+    part.register::<Box<dyn Fn(u64) -> u64>>(|hooks| &mut hooks.sub_solve_nodes, Box::new(nodes));
+    Ok(())
+}
+
+fn include(
+    part: Part,
+    name: &'static str,
+    value: &'static str,
+    is_due: fn(Scip) -> bool,
+) -> Result<()> {
+    // It holds from the start too, as a node whose LP fails has no such step.
+    overrides::include(part.clone(), name, value)?;
+    let step: AfterLpStep = Box::new(move |plugin, _, _, _, _| {
+        match (is_due(plugin.scip), plugin.overrides.is_in_force(name)) {
+            (true, false) => drop(plugin.overrides.set(plugin.scip, name, value)?),
+            (false, true) => plugin.overrides.withdraw(plugin.scip, name)?,
+            _ => {}
+        }
+        Ok(Effect::DidNotRun)
+    });
+    part.register(|hooks| &mut hooks.after_lp, step);
+    Ok(())
+}
+
+fn has_good_solution(scip: Scip) -> bool {
+    scip.best_point()
+        .is_some_and(|(_, value)| (value - scip.dual_bound()).abs() <= GOOD_GAP * value.abs())
+}

@@ -1,0 +1,136 @@
+//! The techniques that act in SCIP's tree, and the plugin's own tree.
+
+use crate::cip::cip;
+use crate::common::{Folder, Run, assert_close};
+use crate::{NO_HEURISTICS, instance};
+
+const IN_SCIPS_TREE: &str = "nlhdlr/espcuts/logspace = FALSE\n";
+
+fn run(variables: &[&str], rows: &[&str], parameters: &str) -> (Run, serde_json::Value) {
+    let folder = Folder::new();
+    folder.write(
+        "m.cip",
+        cip(variables, &rows.iter().map(|row| row.to_string()).collect::<Vec<_>>()),
+    );
+    folder.write("test.set", format!("{IN_SCIPS_TREE}{parameters}"));
+    let run = folder.run("m.cip --params test.set --statistics --json r.json").expect_code(0);
+    (run, folder.read_json("r.json"))
+}
+
+/// A column of the statistics' row with this name.
+fn statistic(run: &Run, name: &str, column: usize) -> f64 {
+    let row =
+        run.stdout.lines().find_map(|line| line.split_once(':').filter(|row| row.0.trim() == name));
+    row.unwrap().1.split_whitespace().nth(column).unwrap().parse().unwrap()
+}
+
+#[test]
+fn unbounded_variables_are_split_at_finite_points() {
+    let variables =
+        ["x 0 0", "y 0 0", "z 0 0", "t 1 -1e20"].map(|v| format!("continuous {v} 1e20"));
+    for (volume, surface) in [(4.0, 12.0), (32.0, 48.0), (108.0, 108.0), (500.0, 300.0)] {
+        let rows =
+            ["<x>*<y> + 2*<y>*<z> + 2*<x>*<z> - <t> <= 0", &format!("<x>*<y>*<z> >= {volume}")];
+        for tree in ["TRUE", "FALSE"] {
+            let parameters = format!("nlhdlr/espcuts/tree = {tree}\nlimits/nodes = 300\n");
+            let (_, result) = run(&variables.each_ref().map(String::as_str), &rows, &parameters);
+            assert_close(&result["primal_bound"], surface);
+            assert!(result["dual_bound"].as_f64().unwrap() <= surface + 1e-4);
+        }
+    }
+}
+
+/// The least length of a path from (0, 0) to (6, 0) through two discs, where a product must be large.
+const PATH: ([&str; 5], [&str; 4]) = (
+    [
+        "continuous a 0 0 6",
+        "continuous b 0 0 6",
+        "continuous c 0 0 6",
+        "continuous d 0 0 6",
+        "continuous t 1 0 100",
+    ],
+    [
+        "(<a>^2 + <b>^2)^0.5 + ((<a> - <c>)^2 + (<b> - <d>)^2)^0.5 + ((<c> - 6)^2 + <d>^2)^0.5 - <t> <= 0",
+        "(<a> - 3)^2 + (<b> - 5)^2 <= 1",
+        "(<c> - 3)^2 + (<d> - 6)^2 <= 4",
+        "<a>*<b>*<c> + sin(<d>) >= 20",
+    ],
+);
+
+#[test]
+fn the_own_tree_ends_a_solve_at_scips_root() {
+    let parameters = format!(
+        "{NO_HEURISTICS}nlhdlr/espcuts/tightening = FALSE\nseparating/maxroundsroot = 2\npropagating/obbt/freq = -1\nnlhdlr/espcuts/tree/effort = 100\n"
+    );
+    let (log, result) = run(&PATH.0, &PATH.1, &parameters);
+    assert_eq!((&result["status"], &result["nodes"]), (&"optimal".into(), &1.into()));
+    assert_close(&result["primal_bound"], 10.0);
+    assert!(statistic(&log, "tree", 1) > 0.0);
+    let (log, result) = run(&PATH.0, &PATH.1, &(parameters + "limits/nodes = 1\n"));
+    assert!(result["status"] != "optimal" && statistic(&log, "tree", 1) == 0.0);
+}
+
+#[test]
+fn the_own_tree_raises_the_bound_of_all_open_nodes() {
+    let folder = Folder::new();
+    folder.write("m.cip", std::fs::read(instance("root.cip")).unwrap());
+    let slow = "nlhdlr/espcuts/tree = TRUE\nnlhdlr/espcuts/tree/effort = 1e-4\nseparating/maxroundsroot = 1\npropagating/obbt/freq = -1\n";
+    folder.write("test.set", format!("{NO_HEURISTICS}{slow}"));
+    let solve = |more: &str| {
+        folder.solve(&format!("m.cip --setting disable --params test.set --gap 1e-6 {more}"))
+    };
+    let (both, alone) = (solve(""), solve("--param nlhdlr/espcuts/tree=FALSE"));
+    assert_close(&both["dual_bound"], 6.0 * 3f64.sqrt());
+    let nodes = [both, alone].map(|result| result["nodes"].as_u64().unwrap());
+    assert!(1 < nodes[0] && nodes[0] < nodes[1], "{nodes:?}");
+}
+
+#[test]
+fn the_best_corner_is_found_at_the_root() {
+    let variables = ["x 0 0.1 10", "y 0 0.1 10", "z 0 0.1 10", "t 1 -1e20 1e20"]
+        .map(|v| format!("continuous {v}"));
+    let rows = ["<x>^2*<y>^1.5 - <x>^2*<y>^(-1)*<z>^2 - 3*<y>*<z>^(-2) - <t> <= 0"];
+    let only_ours =
+        format!("{NO_HEURISTICS}heuristics/espcuts_corners/freq = 1\nlimits/solutions = 1\n");
+    let (log, result) = run(&variables.each_ref().map(String::as_str), &rows, &only_ours);
+    assert_close(&result["primal_bound"], 100.0 * 0.1f64.powf(1.5) - 1e5 - 0.003);
+    assert_eq!(statistic(&log, "corners", 2), 1.0);
+}
+
+#[test]
+fn scips_heuristics_come_back_while_there_is_no_solution() {
+    let variables =
+        ["binary b 1 0 1", "binary c 1 0 1", "continuous x -1 0.5 9", "continuous y 1 0.5 9"];
+    let rows = [
+        "<x>^1.5*<y>^0.7*<b> + <c>*<x>^2*<y> + <y>^2 == 7.3",
+        "<x>*<y>^2 - <b>*<x>^2 + <c>*<y> == 3.1",
+    ];
+    let slow_root = "limits/nodes = 1
+separating/maxroundsroot = 0
+propagating/obbt/freq = -1
+heuristics/subnlp/freq = -1
+nlhdlr/espcuts/localsearch = FALSE
+nlhdlr/espcuts/tightening = FALSE
+";
+    let (log, _) = run(&variables, &rows, slow_root);
+    assert!(statistic(&log, "mpec", 2) > 0.0, "{}", log.stdout);
+}
+
+#[test]
+fn the_audit_sees_a_pruned_node_that_holds_the_solution() {
+    let folder = Folder::new();
+    folder.write("m.cip", std::fs::read(instance("root.cip")).unwrap());
+    folder.solve("m.cip --setting disable --write-solution m.sol");
+    for (technique, claim) in
+        [("tightening", "the objective of a node"), ("tree", "the objective in a box")]
+    {
+        let command = format!(
+            "m.cip --setting disable --audit m.sol --param nlhdlr/espcuts/{technique}=TRUE --param separating/maxroundsroot=1 --param propagating/obbt/freq=-1"
+        );
+        folder.run(&command).expect_code(0);
+        let run = folder
+            .run(&format!("{command} --param nlhdlr/espcuts/audit/sabotage=TRUE"))
+            .expect_code(3);
+        assert!(run.stderr.contains(&format!("{technique}: {claim}")), "{}", run.stderr);
+    }
+}
