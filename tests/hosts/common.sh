@@ -16,10 +16,10 @@ ln -s "$scip" lib/libscip.so
 ln -s "$(dirname "$scip")"/* "$target/release/libespcuts.so" lib
 c_flags=(-g -Wall -Wextra -Werror -I "$root/include" -L lib "-Wl,-rpath,$work/lib")
 
-# install_conda PACKAGE...: conda-forge's SCIP 10.1, with its headers, in the folder `conda`.
+# install_conda PACKAGE...: an environment of conda-forge's, in the folder `conda`.
 install_conda() {
     micromamba create --quiet --yes --prefix "$work/conda" --override-channels --channel conda-forge \
-        scip=10.1 "$@" > conda.log || { cat conda.log; exit 1; }
+        "$@" > conda.log || { cat conda.log; exit 1; }
 }
 
 # example NAME [PAGE]: the code block of docs/hosts.md, or of that page, that is marked so.
