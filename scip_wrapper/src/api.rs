@@ -29,13 +29,23 @@ macro_rules! scip_functions {
             /// The compiler checks each signature against the one from SCIP's headers.
             #[cfg(feature = "scip-sys")]
             fn linked() -> Self {
-                Self { $($name: scip_sys::$name,)* }
+                Self { $($name: linked::$name,)* }
             }
         }
     };
 }
 
 include!("functions.rs");
+
+#[cfg(feature = "scip-sys")]
+mod linked {
+    pub use scip_sys::*;
+
+    // From `scipbuildflags.h`, which scip-sys leaves out.
+    unsafe extern "C" {
+        pub fn SCIPgetBuildFlags() -> *const std::ffi::c_char;
+    }
+}
 
 static API: OnceLock<Api> = OnceLock::new();
 
