@@ -66,6 +66,11 @@ impl Affine {
         terms.fold(Interval::point(self.constant), Interval::plus)
     }
 
+    /// The size of the largest slope.
+    pub fn steepest(&self) -> f64 {
+        self.terms.iter().fold(0.0, |most, pair| most.max(pair.1.abs()))
+    }
+
     pub fn times(&self, factor: f64) -> Self {
         Self { constant: factor * self.constant, terms: collect(scaled(&self.terms, factor)) }
     }
@@ -114,18 +119,14 @@ pub fn log_sum_exp(terms: &[Affine], point: &[f64]) -> f64 {
     largest + values.iter().map(|value| (value - largest).exp()).sum::<f64>().ln()
 }
 
-/// Each term's share of the sum at a point.
-pub fn shares(terms: &[Affine], point: &[f64]) -> Vec<f64> {
+/// The affine function below LSE that touches it at a point.
+pub fn tangent(terms: &[Affine], point: &[f64]) -> Affine {
     let total = log_sum_exp(terms, point);
-    terms.iter().map(|term| (term.value(point) - total).exp()).collect()
-}
-
-/// The affine function below LSE that touches it where the terms have these shares.
-pub fn tangent(terms: &[Affine], shares: &[f64]) -> Affine {
-    let used = || terms.iter().zip(shares).filter(|(_, share)| **share > 0.0);
+    // A term with no share at all could never come back.
+    let shares = || terms.iter().map(|term| (term, (term.value(point) - total).exp().max(1e-15)));
     Affine {
-        constant: used().map(|(term, share)| share * (term.constant - share.ln())).sum(),
-        terms: collect(used().flat_map(|(term, &share)| scaled(&term.terms, share))),
+        constant: shares().map(|(term, share)| share * (term.constant - share.ln())).sum(),
+        terms: collect(shares().flat_map(|(term, share)| scaled(&term.terms, share))),
     }
 }
 

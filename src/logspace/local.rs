@@ -1,12 +1,13 @@
 //! A local solve by successive geometric programs.
 //!
-//! Each right side gives way to its tangent at the current point. That lies below it, so what meets
-//! the new row meets the old one, and the goal falls from step to step. While the point is not
-//! feasible, rows may be missed at a rising price. An equation is two such rows, which would leave
-//! no room to move: they are eased, by less and less as the steps shrink.
+//! Each right side gives way to a tangent. That lies below it, so what meets the new row meets the
+//! old one. With tangents at the current point the goal falls from step to step; where it only
+//! creeps, they are taken ahead of the point. While the point is not feasible, rows may be missed
+//! at a rising price. An equation is two such rows, which would leave no room to move: they are
+//! eased, by less and less as the steps shrink.
 
-use super::affine::{Affine, log_sum_exp, shares, tangent};
-use super::convex::{Options, Problem, Status};
+use super::affine::{Affine, log_sum_exp};
+use super::convex::{Options, Problem, Proposal, Status};
 use super::effort::Effort;
 use super::polish::polish;
 use super::program::{Program, Row};
@@ -15,48 +16,79 @@ use crate::signomial::Interval;
 /// Solutions are sought for logarithms up to here, which is just short of SCIP's infinity of 1e20.
 pub const WORKING_REACH: f64 = 45.0;
 
-const MAX_STEPS: usize = 200;
+const MAX_STEPS: i32 = 60;
 const COARSE: f64 = 1e-3;
 const FINE: f64 = 1e-8;
 
 /// The pull towards natural sizes, as a share of the tolerance. It settles variables that nothing
 /// else does.
 const ANCHOR: f64 = 0.05;
-const MAX_PRICE: f64 = 1e6;
+const PRICES: Interval = Interval::new(20.0, 1e6);
+const FIRST_EASE: f64 = 0.03;
+
+/// The most ease falls by this factor with each step, so that none is left at the last.
+const EASE_DECAY: f64 = 0.75;
+
+/// A descent is given up if so many more steps like its last would not beat the best solution.
+const PATIENCE: f64 = 30.0;
 
 /// A point that misses no row by more, in logarithms, is worth offering.
 const ACCEPTABLE: f64 = 1e-6;
 
-/// A solution within `bounds`, from any start. It gives up where `to_beat` seems out of reach.
-pub fn solve(
+pub struct Solution {
+    pub point: Vec<f64>,
+    /// False if it was still improving when the steps ran out.
+    pub is_settled: bool,
+}
+
+/// A solution from any start. It gives up where `to_beat` seems out of reach.
+pub fn solve(program: &Program, start: &[f64], to_beat: f64, effort: &Effort) -> Option<Solution> {
+    let working = |b: &Interval| Interval::new(b.lower, b.upper.min(WORKING_REACH.max(b.lower)));
+    let mut bounds: Vec<Interval> = program.bounds.iter().map(working).collect();
+    let mut start: Vec<f64> = bounds.iter().zip(start).map(|(b, &z)| b.clamp(z)).collect();
+    let found = dive(program, bounds.clone(), start.clone(), to_beat, effort);
+    // A start that is all but a solution stands if the steps have lost it.
+    let reached =
+        found.as_ref().map_or(to_beat, |found| program.goal.value(&found.point) - 50.0 * FINE);
+    if program.goal.value(&start) >= reached || program.violation(&start) > 10.0 * ACCEPTABLE {
+        return found;
+    }
+    program.integers.iter().for_each(|&j| fix(&mut bounds[j], start[j]));
+    start = polish(program, &bounds, start, effort);
+    let stands =
+        program.violation(&start) <= 1e-3 * ACCEPTABLE && program.goal.value(&start) < reached;
+    if stands { Some(Solution { point: start, is_settled: true }) } else { found }
+}
+
+fn fix(bounds: &mut Interval, log: f64) {
+    *bounds = Interval::point(bounds.clamp(log.exp().round().ln()));
+}
+
+fn dive(
     program: &Program,
-    bounds: &[Interval],
-    start: &[f64],
+    mut bounds: Vec<Interval>,
+    mut point: Vec<f64>,
     to_beat: f64,
     effort: &Effort,
-) -> Option<Vec<f64>> {
-    let working = |b: &Interval| Interval::new(b.lower, b.upper.min(WORKING_REACH.max(b.lower)));
-    let mut bounds: Vec<Interval> = bounds.iter().map(working).collect();
-    let mut point: Vec<f64> = bounds.iter().zip(start).map(|(b, &z)| b.clamp(z)).collect();
-    // Each round fixes the half of the integers that are nearest to whole, and all that are whole.
-    let mut open = program.integers.clone();
+) -> Option<Solution> {
+    // Each round fixes the integers that are whole, and the nearer half of the others.
+    let (mut open, is_open) = (program.integers.clone(), |log: f64| fraction(log) > 1e-3);
+    let mut fixes = !open.iter().any(|&j| is_open(point[j]));
     loop {
-        open.sort_by(|&i, &j| fraction(point[j]).total_cmp(&fraction(point[i])));
-        let is_first = open.len() == program.integers.len();
-        if !is_first || open.iter().any(|&j| fraction(point[j]) > 1e-3) || open.is_empty() {
-            point = descend(program, &bounds, point, to_beat, effort)?;
+        if std::mem::replace(&mut fixes, true) {
             open.sort_by(|&i, &j| fraction(point[j]).total_cmp(&fraction(point[i])));
+            for j in open.split_off(open.iter().filter(|&&j| is_open(point[j])).count() / 2) {
+                fix(&mut bounds[j], point[j]);
+            }
         }
+        let found = Descent::new(program, &bounds, point).run(to_beat, effort)?;
+        point = found.point;
         if open.is_empty() {
-            break;
-        }
-        let kept = open.iter().filter(|&&j| fraction(point[j]) > 1e-3).count() / 2;
-        for j in open.split_off(kept) {
-            bounds[j] = Interval::point(bounds[j].clamp(point[j].exp().round().ln()));
+            let point = polish(program, &bounds, point, effort);
+            return (program.violation(&point) <= ACCEPTABLE)
+                .then_some(Solution { point, ..found });
         }
     }
-    let point = polish(program, &bounds, point, effort);
-    (program.violation(&point) <= ACCEPTABLE).then_some(point)
 }
 
 /// How far the exponential is from a whole number.
@@ -64,93 +96,138 @@ pub fn fraction(log: f64) -> f64 {
     (log.exp() - log.exp().round()).abs()
 }
 
-fn descend(
-    program: &Program,
-    bounds: &[Interval],
-    mut point: Vec<f64>,
-    to_beat: f64,
-    effort: &Effort,
-) -> Option<Vec<f64>> {
-    let rows = &program.nonconvex;
-    let mut eases: Vec<f64> = rows.iter().map(|row| first_ease(row, &point)).collect();
-    let (mut price, mut tolerance) = (20.0, if rows.is_empty() { FINE } else { COARSE });
-    let (mut goal, mut missed, mut stalls) = (f64::INFINITY, f64::INFINITY, 0);
-    for step in 0..MAX_STEPS {
-        let mut problem = program.convex_part(bounds, &point);
-        let tangents: Vec<[Affine; 2]> = rows.iter().map(|row| tangents(row, &point)).collect();
-        for ((row, [left, right]), &ease) in rows.iter().zip(&tangents).zip(&eases) {
-            let slack = problem.add_variable(Interval::new(0.0, 1e3 * price), 1.0);
-            problem.cost.terms.extend_from_slice(&slack.terms);
-            let allowed = slack.times(price.recip()).shifted(ease);
+struct Descent<'a> {
+    program: &'a Program,
+    bounds: &'a [Interval],
+    point: Vec<f64>,
+    /// By how much each row that is not convex may be missed for free.
+    eases: Vec<f64>,
+    price: f64,
+    tolerance: f64,
+}
+
+impl<'a> Descent<'a> {
+    fn new(program: &'a Program, bounds: &'a [Interval], point: Vec<f64>) -> Self {
+        // In a row whose exponents are all tiny, a small ease already allows long moves.
+        let ease = |row: &Row| {
+            let [left, right] = row.tangents(&point);
+            if row.is_equation {
+                FIRST_EASE * left.minus(&right).steepest().clamp(1e-3, 1.0)
+            } else {
+                0.0
+            }
+        };
+        let eases = program.nonconvex.iter().map(ease).collect();
+        let tolerance = if program.nonconvex.is_empty() { FINE } else { COARSE };
+        Self { program, bounds, point, eases, price: 20.0, tolerance }
+    }
+
+    fn run(mut self, to_beat: f64, effort: &Effort) -> Option<Solution> {
+        let (program, rows) = (self.program, &self.program.nonconvex);
+        let (mut goal, mut gain, mut missed) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
+        let (mut before, mut momentum, mut failures, mut stalls) = (self.point.clone(), 0.0, 0, 0);
+        for step in 0..MAX_STEPS {
+            let ahead: Vec<f64> =
+                self.point.iter().zip(&before).map(|(z, old)| z + momentum * (z - old)).collect();
+            let touching =
+                |row: &Row| row.tangents(if row.is_equation { &self.point } else { &ahead });
+            let tangents: Vec<[Affine; 2]> = rows.iter().map(touching).collect();
+            let Proposal { status, point, .. } =
+                self.step(&tangents, rows.is_empty() || failures > 1, effort);
+            failures = if status == Status::Failed { failures + 1 } else { 0 };
+            if status == Status::CutOff || effort.is_stopped() {
+                return None;
+            } else if momentum > 0.0
+                && (program.goal.value(&point) > goal || self.missed(&point) > self.tolerance)
+            {
+                momentum = 0.0;
+                continue;
+            } else if self.missed(&point) > self.missed(&self.point) + 1e-3
+                && self.price < PRICES.upper
+            {
+                // The price is so low that the step has thrown the point away.
+                self.price = PRICES.clamp(4.0 * self.price);
+                continue;
+            }
+            before = std::mem::replace(&mut self.point, point);
+            let gain_before = gain;
+            (gain, goal) =
+                (goal - program.goal.value(&self.point), program.goal.value(&self.point));
+            let is_creeping =
+                step > 1 && gain > 0.3 * gain_before && gain > 10.0 * self.tolerance.min(1e-5);
+            momentum = if is_creeping { (momentum + 0.5_f64).min(1.5) } else { 0.0 };
+
+            let missed_before = std::mem::replace(&mut missed, self.missed(&self.point));
+            let widest = self.eases.iter().copied().fold(0.0, f64::max);
+            let is_settled =
+                self.tolerance.max(widest) <= FINE && gain.abs() <= 10.0 * FINE && failures == 0;
+            if rows.is_empty()
+                || failures > 3
+                || stalls > 2
+                || (is_settled && missed <= 0.1 * ACCEPTABLE)
+            {
+                return Some(Solution { point: self.point, is_settled: true });
+            } else if missed > self.tolerance.max(0.1 * ACCEPTABLE) && failures == 0 {
+                stalls += u32::from(
+                    self.price >= 300.0 && missed > 0.8 * missed_before && missed > 1e-3
+                        || self.price >= PRICES.upper,
+                );
+                self.price = PRICES.clamp(4.0 * self.price);
+            } else if step > 1 && goal - PATIENCE * gain.abs().max(self.tolerance) > to_beat {
+                return None;
+            }
+            self.tolerance = (0.01 * gain.abs().max(widest)).clamp(FINE, self.tolerance);
+            let worth = if gain.abs() > 1e-6 { 3.0 * gain.abs() } else { 0.0 };
+            self.adapt_eases(&tangents, (FIRST_EASE * EASE_DECAY.powi(step + 1)).min(worth));
+        }
+        Some(Solution { point: self.point, is_settled: false })
+    }
+
+    /// Solves the geometric program with these tangents.
+    fn step(&self, tangents: &[[Affine; 2]], must_succeed: bool, effort: &Effort) -> Proposal {
+        let program = self.program;
+        let mut problem = program.convex_part(self.bounds, &self.point);
+        let (is_shared, mut shared) = (self.missed(&self.point) > 1e9, None);
+        for ((row, [left, right]), &ease) in program.nonconvex.iter().zip(tangents).zip(&self.eases)
+        {
+            let mut pay = || {
+                let paid = problem.add_variable(Interval::new(0.0, 1e3 * self.price), 1.0);
+                problem.cost.terms.extend_from_slice(&paid.terms);
+                paid
+            };
+            let paid = if is_shared { shared.get_or_insert_with(pay).clone() } else { pay() };
+            let allowed = paid.times(self.price.recip()).shifted(ease);
             problem.add_row(&row.left, &right.plus(1.0, &allowed));
             if row.is_equation {
                 problem.add_row(&row.right, &left.plus(1.0, &allowed));
             }
         }
-        keep_objective_finite(program, &mut problem);
-        let anchor = Some((&program.centre[..], ANCHOR * tolerance));
-        let mut proposal =
-            problem.solve(Options { tolerance, enough: f64::INFINITY, anchor }, effort);
-        if proposal.status == Status::CutOff || effort.is_stopped() {
-            return None;
+        if program.scale.direction < 0.0 {
+            problem.add_row(&[Affine::constant(-WORKING_REACH)], &program.goal);
         }
-        proposal.point.truncate(point.len());
-        point = proposal.point;
-
-        let gain = std::mem::replace(&mut goal, program.goal.value(&point)) - goal;
-        let beyond = rows.iter().zip(&eases).map(|(row, ease)| row.violation(&point) - ease);
-        let missed_before = std::mem::replace(&mut missed, beyond.fold(0.0, f64::max));
-        let widest = eases.iter().copied().fold(0.0, f64::max);
-        if missed > tolerance.max(0.1 * ACCEPTABLE) {
-            stalls += usize::from(price >= MAX_PRICE && missed > 0.9 * missed_before);
-            price = (price * 4.0).min(MAX_PRICE);
-        } else if rows.is_empty()
-            || (tolerance <= FINE && widest <= FINE && gain.abs() <= 10.0 * FINE)
-        {
-            break;
-        } else if step > 1 && goal - 30.0 * gain.abs().max(tolerance) > to_beat {
-            return None;
-        }
-        stalls += usize::from(proposal.status == Status::Failed);
-        if stalls > 2 {
-            break;
-        }
-        tolerance = (0.01 * gain.abs().max(widest)).clamp(FINE, tolerance);
-        let most = if gain.abs() > widest { 0.8 } else { 0.3 };
-        for ((row, [left, right]), ease) in rows.iter().zip(&tangents).zip(&mut eases) {
-            if row.is_equation {
-                let error =
-                    |terms, tangent: &Affine| log_sum_exp(terms, &point) - tangent.value(&point);
-                let used = error(&row.left, left) + error(&row.right, right);
-                *ease = (2.0 * used).clamp(0.1 * *ease, most * *ease).max(0.1 * FINE);
-            }
-        }
+        let anchor = Some((&program.centre[..], ANCHOR * self.tolerance));
+        let options = Options { tolerance: self.tolerance, enough: f64::INFINITY, anchor };
+        let solve = if must_succeed { Problem::solve } else { Problem::attempt };
+        let mut proposal = solve(&problem, options, effort);
+        proposal.point.truncate(self.point.len());
+        proposal
     }
-    Some(point)
-}
 
-pub fn tangents(row: &Row, point: &[f64]) -> [Affine; 2] {
-    // A term with no share at all could never come back.
-    [&row.left, &row.right].map(|terms| {
-        let mut shares = shares(terms, point);
-        shares.iter_mut().for_each(|share| *share = share.max(1e-13));
-        tangent(terms, &shares)
-    })
-}
-
-/// In a row whose exponents are all tiny, a small ease already allows long moves.
-fn first_ease(row: &Row, point: &[f64]) -> f64 {
-    if !row.is_equation {
-        return 0.0;
+    /// The most by which a row is missed beyond its ease.
+    fn missed(&self, point: &[f64]) -> f64 {
+        let rows = self.program.nonconvex.iter().zip(&self.eases);
+        rows.map(|(row, ease)| row.violation(point) - ease).fold(0.0, f64::max)
     }
-    let [left, right] = tangents(row, point);
-    let steepest =
-        left.minus(&right).terms.iter().fold(0.0, |most: f64, pair| most.max(pair.1.abs()));
-    0.03 * steepest.clamp(1e-3, 1.0)
-}
 
-fn keep_objective_finite(program: &Program, problem: &mut Problem) {
-    if program.scale.direction < 0.0 {
-        problem.add_row(&[Affine::constant(-WORKING_REACH)], &program.goal);
+    /// Gives each equation room for a step like the last, within `most`.
+    fn adapt_eases(&mut self, tangents: &[[Affine; 2]], most: f64) {
+        let rows = self.program.nonconvex.iter().zip(tangents).zip(&mut self.eases);
+        for ((row, [left, right]), ease) in rows.filter(|entry| entry.0.0.is_equation) {
+            let error = |terms, tangent: &Affine| {
+                log_sum_exp(terms, &self.point) - tangent.value(&self.point)
+            };
+            let wanted = 4.0 * (error(&row.left, left) + error(&row.right, right));
+            *ease = wanted.min(most).max(0.1 * *ease).max(0.1 * FINE);
+        }
     }
 }

@@ -4,7 +4,6 @@
 
 use super::effort::Effort;
 use super::least_norm::least_norm;
-use super::local::tangents;
 use super::program::Program;
 use crate::signomial::Interval;
 
@@ -33,7 +32,7 @@ pub fn polish(
         for row in program.rows() {
             let excess = row.excess(&point);
             if row.is_equation || excess > -TIGHT {
-                let [left, right] = tangents(row, &point);
+                let [left, right] = row.tangents(&point);
                 let slopes = left.minus(&right).terms.into_iter().filter(|pair| is_free(pair.0));
                 let change = if row.is_equation { -excess } else { (-excess - EXACT).min(0.0) };
                 equations.push((slopes.collect(), change));

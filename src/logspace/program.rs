@@ -6,9 +6,10 @@
 //! The objective c + P − Q becomes an affine goal. Where it is below c, the goal is −log u with
 //! P + u ≤ Q. Elsewhere it is log t with P ≤ Q + t. Either way the objective rises with the goal.
 
-use super::affine::{Affine, log_sum_exp};
+use super::affine::{Affine, log_sum_exp, tangent};
 use super::convex::Problem;
 use super::elimination::{Reduction, eliminate};
+use super::local::WORKING_REACH;
 use super::recognition::{Case, Form, Signs, Sum};
 use crate::model::Runaway;
 use crate::signomial::Interval;
@@ -40,6 +41,10 @@ impl Row {
 
     pub fn violation(&self, point: &[f64]) -> f64 {
         if self.is_equation { self.excess(point).abs() } else { self.excess(point).max(0.0) }
+    }
+
+    pub fn tangents(&self, point: &[f64]) -> [Affine; 2] {
+        [tangent(&self.left, point), tangent(&self.right, point)]
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Affine> {
@@ -249,17 +254,35 @@ impl Program {
         self.origins.iter().map(|&j| point.get(j).unwrap_or(&own).abs().ln().max(floor)).collect()
     }
 
-    /// The one of the first `count` columns that runs away along a ray. One that may be zero does
-    /// not by shrinking, and one that grows is named first.
-    pub fn runaway(&self, form: &Form, count: usize, ray: &[f64]) -> Option<Runaway> {
-        let urgency = |&(j, rate): &(usize, f64)| match form.columns[j].may_be_zero() {
-            true => rate,
-            false => rate.max(-0.1 * rate),
-        };
-        let rates = self.logs[..count].iter().map(|log| log.value(ray) - log.constant).enumerate();
-        let fastest = rates.max_by(|a, b| urgency(a).total_cmp(&urgency(b)));
-        let (variable, rate) = fastest.filter(|pair| urgency(pair) > MOVING)?;
-        Some(Runaway { variable, is_growing: rate > 0.0 })
+    /// The one of the first `count` columns that runs away along a ray.
+    ///
+    /// Unless the goal falls without end, only growth counts, and only where it leads. A ray that
+    /// mostly shrinks is a part that the design does without, and its sizes are as good as zero.
+    pub fn runaway(
+        &self,
+        form: &Form,
+        count: usize,
+        ray: &[f64],
+        is_endless: bool,
+    ) -> Option<Runaway> {
+        let rates =
+            || self.logs[..count].iter().map(|log| log.value(ray) - log.constant).enumerate();
+        let by_rate = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
+        let (growing, shrinking) = (rates().max_by(by_rate)?, rates().min_by(by_rate)?);
+        if growing.1 > MOVING && (is_endless || growing.1 > -shrinking.1 - MOVING) {
+            return Some(Runaway { variable: growing.0, is_growing: true });
+        }
+        let pole = rates().filter(|&(j, rate)| rate < -MOVING && !form.columns[j].may_be_zero());
+        pole.min_by(by_rate)
+            .filter(|_| is_endless)
+            .map(|(variable, _)| Runaway { variable, is_growing: false })
+    }
+
+    /// One of the first `count` columns that is at the end of a solver's numbers.
+    pub fn overgrown(&self, count: usize, point: &[f64]) -> Option<Runaway> {
+        let variable =
+            self.logs[..count].iter().position(|log| log.value(point) > WORKING_REACH - 1e-3)?;
+        Some(Runaway { variable, is_growing: true })
     }
 
     /// The most by which a point misses a row.

@@ -6,7 +6,7 @@
 use super::affine::{Affine, log_sum_exp};
 use super::convex::{Options, Problem, Status};
 use super::effort::Effort;
-use super::local::{WORKING_REACH, tangents};
+use super::local::WORKING_REACH;
 use super::program::{Program, Row};
 use crate::signomial::Interval;
 
@@ -36,7 +36,7 @@ pub fn fading(program: &Program, point: &[f64], effort: &Effort) -> Option<Vec<f
     for row in program.rows().filter(|row| row.excess(point) > -1e-6) {
         let terms = row.terms().take(if row.is_equation { usize::MAX } else { row.left.len() });
         for term in terms.filter(|term| has_faded(row, term)) {
-            gain = gain.plus(1.0, &term.minus(&tangents(row, point)[1]));
+            gain = gain.plus(1.0, &term.minus(&row.tangents(point)[1]));
         }
     }
     (!gain.terms.is_empty()).then(|| find(program, point, gain, has_faded, effort))?
@@ -67,7 +67,7 @@ fn find(
     for row in program.rows() {
         let pace = match row.is_equation {
             true => row.terms().max_by(|a, b| a.value(point).total_cmp(&b.value(point)))?.clone(),
-            false => tangents(row, point)[1].clone(),
+            false => row.tangents(point)[1].clone(),
         };
         for term in row.terms().take(if row.is_equation { usize::MAX } else { row.left.len() }) {
             match rate(term.minus(&pace)) {

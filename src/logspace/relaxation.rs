@@ -206,7 +206,7 @@ impl Folding {
                 self.axes.contains_key(&normalized(&open[j].0.minus(&open[i].0)).1.slope_key());
             let length: f64 =
                 open[j].1.minus(&open[i].1).terms.iter().map(|pair| pair.1.abs()).sum();
-            (!is_known, fingerprint(1e-5 * length * 1.0))
+            (!is_known, fingerprint(1e-5 * length))
         };
         let pairs = (1..open.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
         pairs.min_by_key(distance).unwrap_or((0, 1))
@@ -258,7 +258,29 @@ impl Folding {
 /// A factor, and the function without its constant over that factor. Its first slope is positive,
 /// and its steepest is one in size.
 fn normalized(function: &Affine) -> (f64, Affine) {
-    let steepest = function.terms.iter().fold(0.0, |most: f64, pair| most.max(pair.1.abs()));
-    let factor = function.terms.first().map_or(1.0, |first| steepest.copysign(first.1));
+    let factor = function.terms.first().map_or(1.0, |first| function.steepest().copysign(first.1));
     (factor, Affine { constant: 0.0, ..function.times(factor.recip()) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_secant_is_above_its_curve_and_meets_it_at_the_ends() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let mut number = || (rng.f64() - 0.5) * 10.0_f64.powi(rng.i32(-9..4));
+            let (factor, shift) = (number().abs(), number());
+            let fold = Fold { axis: 0, factor, shift, height: Affine::default(), variable: None };
+            let lower = number();
+            let range = Interval::new(lower, lower + number().abs());
+            let (slope, constant) = fold.secant(range);
+            let lead = |at: f64| slope * at + constant - fold.curve(at);
+            assert!((0..=20).all(|step| lead(
+                range.clamp(lower + range.width() * f64::from(step) / 20.0)
+            ) >= 0.0));
+            assert!(lead(range.lower).max(lead(range.upper)) < 1e-9);
+        }
+    }
 }

@@ -121,6 +121,7 @@ impl Plugin {
         self.abandoned.take();
         self.written.take();
         self.handover.clear();
+        self.handover.hold.restore_memory(self.scip)?;
         self.overrides.clear(self.scip)
     }
 

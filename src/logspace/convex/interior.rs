@@ -42,6 +42,10 @@ struct Method<'a> {
     residual: Vec<f64>,
     /// What is to become of each ν·σ, over ν.
     targets: Vec<f64>,
+    /// 1/ν and 1/σ
+    inverses: Vec<[f64; 2]>,
+    /// ν/σ of the bounds
+    pulls: Vec<f64>,
 }
 
 pub fn solve(problem: &Problem, options: Options, effort: &Effort) -> Proposal {
@@ -64,7 +68,7 @@ pub fn solve(problem: &Problem, options: Options, effort: &Effort) -> Proposal {
             best.multipliers.copy_from_slice(&method.at.multipliers[..method.equations.end]);
         }
         let error = method.error(bound, gap);
-        stalls += usize::from(gap < 0.01 * options.tolerance && error > 0.5 * least_error);
+        stalls += usize::from(gap < 0.1 * options.tolerance && error > 0.5 * least_error);
         if error <= least_error {
             least_error = error;
             best.point.copy_from_slice(&method.at.point);
@@ -98,7 +102,9 @@ impl<'a> Method<'a> {
         let equations = count - problem.equations.len()..count;
         let point: Vec<f64> =
             problem.bounds.iter().zip(&problem.start).map(|(b, &z)| b.clamp(z)).collect();
-        let of_terms = (0..count).map(|t| -terms.constants[t] - terms.dot(t, &point));
+        let mut values = terms.constants.clone();
+        terms.add_products(&point, &mut values);
+        let of_terms = values.iter().map(|value| -value);
         let of_bounds =
             problem.bounds.iter().zip(&point).flat_map(|(b, z)| [z - b.lower, b.upper - z]);
         let (least, mu) = (1.0, 1.0);
@@ -111,13 +117,14 @@ impl<'a> Method<'a> {
         Self {
             weights: Weights {
                 own: vec![0.0; count],
-                coupling: vec![1.0; count],
-                stiffness: vec![0.0; problem.rows.len() + equations.len()],
+                softness: vec![0.0; problem.rows.len() + equations.len()],
                 diagonal: vec![0.0; variables],
             },
             excess: vec![0.0; at.slacks.len()],
             targets: vec![0.0; at.slacks.len()],
             residual: vec![0.0; variables],
+            inverses: vec![[0.0; 2]; at.slacks.len()],
+            pulls: vec![0.0; 2 * variables],
             step: at.clone(),
             at,
             problem,
@@ -139,13 +146,15 @@ impl<'a> Method<'a> {
         let mut bound = problem.cost.constant;
         residual.fill(0.0);
         problem.cost.terms.iter().for_each(|&(j, a)| residual[j] = a);
+        excess[..self.equations.end].fill(0.0);
+        terms.add_products(point, excess);
         for row in terms.rows() {
             let total: f64 = multipliers[row.clone()].iter().sum();
             let ease = if row.start < self.equations.start { EASE } else { 0.0 };
             for t in row.clone() {
                 let share = if row.len() > 1 { (multipliers[t] / total).ln() } else { 0.0 };
                 let constant = terms.constants[t] - share - ease;
-                let room = -constant - terms.dot(t, point);
+                let room = -constant - excess[t];
                 // The slack takes up the logarithm's curvature where it can.
                 let reset = 2.0;
                 if row.len() > 1 && room * reset > slacks[t] && room < reset * slacks[t] {
@@ -212,8 +221,7 @@ impl<'a> Method<'a> {
         self.layout.factor(self.terms, &self.weights);
 
         self.targets.fill(0.0);
-        self.find_step();
-        let (length, at, step) = (self.longest_step().min(1.0), &self.at, &self.step);
+        let (length, at, step) = (self.find_step().min(1.0), &self.at, &self.step);
         let products = (0..at.slacks.len()).map(|t| {
             (at.multipliers[t] + length * step.multipliers[t])
                 * (at.slacks[t] + length * step.slacks[t])
@@ -221,13 +229,19 @@ impl<'a> Method<'a> {
         let centring = (products.sum::<f64>() / gap).powf(3.0).clamp(0.003, 1.0);
         let target = (centring * mean).max(0.003 * self.options.tolerance / pairs);
         let trust = if length < 0.2 { length } else { 1.0 };
-        for t in (0..self.equations.start).chain(self.equations.end..at.slacks.len()) {
-            self.targets[t] =
-                (target - trust * step.multipliers[t] * step.slacks[t]) / at.multipliers[t];
+        // Once the gap is small enough, what is left is to meet the rows.
+        let (target, trust) =
+            if gap < 0.1 * self.options.tolerance { (1.0 * mean, 0.0) } else { (target, trust) };
+        for ((own, inverses), (nu, sigma)) in self
+            .targets
+            .iter_mut()
+            .zip(&self.inverses)
+            .zip(step.multipliers.iter().zip(&step.slacks))
+        {
+            *own = (target - trust * nu * sigma) * inverses[0];
         }
-        self.find_step();
 
-        let length = (0.98 * self.longest_step()).min(1.0);
+        let length = (0.98 * self.find_step()).min(1.0);
         let Self { at, step, .. } = self;
         for (values, changes) in [
             (&mut at.point, &step.point),
@@ -240,61 +254,72 @@ impl<'a> Method<'a> {
 
     fn weigh(&mut self, mean: f64) {
         let Iterate { multipliers, slacks, .. } = &self.at;
-        let Weights { own, coupling, stiffness, diagonal } = &mut self.weights;
-        for (row, stiffness) in self.terms.rows().zip(stiffness) {
-            *stiffness = match row.start {
-                t if t >= self.equations.start => (0.01 * mean).clamp(1e-12, 1e-6),
-                t if row.len() == 1 => slacks[t] / multipliers[t],
-                _ => row.fold(0.0, |sum, t| {
-                    own[t] = multipliers[t] / (1.0 + slacks[t]);
-                    coupling[t] = own[t];
-                    sum + own[t] * slacks[t]
-                }),
+        for (inverses, (nu, sigma)) in self.inverses.iter_mut().zip(multipliers.iter().zip(slacks))
+        {
+            *inverses = [nu.recip(), sigma.recip()];
+        }
+        self.inverses[self.equations.clone()].fill([0.0; 2]);
+        let Weights { own, softness, diagonal } = &mut self.weights;
+        for (row, softness) in self.terms.rows().zip(softness) {
+            *softness = match row.start {
+                // An equation gives a little, which keeps the system definite.
+                t if t >= self.equations.start => (100.0 / mean).clamp(1e6, 1e12),
+                t if row.len() == 1 => multipliers[t] * self.inverses[t][1],
+                _ => {
+                    row.clone().for_each(|t| own[t] = multipliers[t] / (1.0 + slacks[t]));
+                    row.map(|t| own[t] * slacks[t]).sum::<f64>().recip()
+                }
             };
         }
+        let of_bounds = multipliers.iter().zip(&self.inverses).skip(self.equations.end);
+        self.pulls
+            .iter_mut()
+            .zip(of_bounds)
+            .for_each(|(pull, (nu, inverses))| *pull = nu * inverses[1]);
         let (anchor, weight) = self.options.anchor.unwrap_or((&[], 0.0));
-        for (j, (diagonal, bounds)) in diagonal.iter_mut().zip(&self.problem.bounds).enumerate() {
-            let of = |side: usize| {
-                multipliers[self.equations.end + 2 * j + side]
-                    / slacks[self.equations.end + 2 * j + side]
-            };
-            let pull = if j < anchor.len() { weight } else { 0.0 };
-            *diagonal = if bounds.width() > 0.0 { of(0) + of(1) + pull } else { RIGID };
+        for (j, (pulls, bounds)) in self.pulls.chunks_exact(2).zip(&self.problem.bounds).enumerate()
+        {
+            let sum = pulls[0] + pulls[1] + if j < anchor.len() { weight } else { 0.0 };
+            diagonal[j] = if bounds.width() > 0.0 { sum } else { RIGID };
         }
     }
 
-    fn find_step(&mut self) {
-        let Self { at, step, excess, targets, .. } = self;
-        let first_bound = self.equations.end;
-        let shift = |t: usize| excess[t] + targets[t] - at.slacks[t];
-        let pull = |t: usize, change: f64| at.multipliers[t] / at.slacks[t] * (shift(t) + change);
-        (0..first_bound).for_each(|t| step.multipliers[t] = shift(t));
-        for (j, (right, residual)) in step.point.iter_mut().zip(&self.residual).enumerate() {
-            *right = residual + pull(first_bound + 2 * j + 1, 0.0) - pull(first_bound + 2 * j, 0.0);
+    /// Finds the step towards the targets, and returns the length at which it meets a boundary.
+    fn find_step(&mut self) -> f64 {
+        let Self { at, step, excess, targets, inverses, .. } = self;
+        let (first_bound, count) = (self.equations.end, at.slacks.len());
+        for (shift, ((excess, target), slack)) in
+            step.multipliers.iter_mut().zip(excess.iter().zip(&*targets).zip(&at.slacks))
+        {
+            *shift = excess + target - slack;
         }
-        self.layout.solve(self.terms, &self.weights, &mut step.point, &mut step.multipliers);
-        for (j, change) in step.point.iter_mut().enumerate() {
-            if self.weights.diagonal[j] == RIGID {
-                *change = 0.0;
-            }
-            step.multipliers[first_bound + 2 * j] = pull(first_bound + 2 * j, -*change);
-            step.multipliers[first_bound + 2 * j + 1] = pull(first_bound + 2 * j + 1, *change);
+        let (of_terms, of_bounds) = step.multipliers.split_at_mut(first_bound);
+        let pulls = || self.pulls.chunks_exact(2);
+        for ((right, residual), (shifts, pulls)) in
+            step.point.iter_mut().zip(&self.residual).zip(of_bounds.chunks_exact(2).zip(pulls()))
+        {
+            *right = residual + pulls[1] * shifts[1] - pulls[0] * shifts[0];
         }
-        for (t, change) in step.slacks.iter_mut().enumerate() {
-            *change = targets[t] - at.slacks[t] * (1.0 + step.multipliers[t] / at.multipliers[t]);
+        self.layout.solve(self.terms, &self.weights, &mut step.point, of_terms);
+        let sides = of_bounds.chunks_exact_mut(2).zip(pulls());
+        for ((change, &diagonal), (shifts, pulls)) in
+            step.point.iter_mut().zip(&self.weights.diagonal).zip(sides)
+        {
+            *change = if diagonal == RIGID { 0.0 } else { *change };
+            (shifts[0], shifts[1]) =
+                (pulls[0] * (shifts[0] - *change), pulls[1] * (shifts[1] + *change));
         }
-        step.slacks[self.equations.clone()].fill(0.0);
-    }
-
-    /// The length at which a multiplier or a slack reaches zero.
-    fn longest_step(&self) -> f64 {
-        let (at, step) = (&self.at, &self.step);
-        let fastest = |places: std::ops::Range<usize>| {
-            let rate = |t: usize| {
-                (-step.multipliers[t] / at.multipliers[t]).max(-step.slacks[t] / at.slacks[t])
-            };
-            places.map(rate).fold(1e-3, f64::max)
-        };
-        fastest(0..self.equations.start).max(fastest(self.equations.end..at.slacks.len())).recip()
+        // The inverses are zero at the equations, which so limit nothing and keep no slack.
+        let (slacks, changes, inverses) =
+            (&mut step.slacks[..count], &step.multipliers[..count], &inverses[..count]);
+        let mut fastest = 1e-3;
+        for t in 0..count {
+            let rate = changes[t] * inverses[t][0];
+            slacks[t] = targets[t] - at.slacks[t] * (1.0 + rate);
+            let other = slacks[t] * inverses[t][1];
+            let least = if rate < other { rate } else { other };
+            fastest = if -least > fastest { -least } else { fastest };
+        }
+        1.0 / fastest
     }
 }

@@ -102,10 +102,18 @@ impl Problem {
         self.cost.range(&self.bounds).upper + 1.0
     }
 
+    /// A point from the fast solver alone.
+    pub fn attempt(&self, options: Options, effort: &Effort) -> Proposal {
+        interior::solve(
+            self,
+            Options { enough: options.enough.min(self.ceiling()), ..options },
+            effort,
+        )
+    }
+
     /// A good point, with no proof.
     pub fn solve(&self, options: Options, effort: &Effort) -> Proposal {
-        let options = Options { enough: options.enough.min(self.ceiling()), ..options };
-        let first = interior::solve(self, options, effort);
+        let first = self.attempt(options, effort);
         if first.status != Status::Failed || effort.is_stopped() {
             return first;
         }

@@ -1,8 +1,8 @@
 //! The linear system of one interior-point step.
 //!
 //! A term with the slope a and a given shift h changes its multiplier by
-//! Δν = D·(a·Δz + h) + C·θ, where θ = Σ C·(a·Δz + h) / κ over the terms of its row. The step Δz
-//! makes Σ Δν·a + diagonal·Δz cancel a given residual. That is a positive definite system in Δz,
+//! Δν = D·(a·Δz + h + θ), where θ = Σ D·(a·Δz + h) / κ over the terms of its row. A row of one term
+//! has Δν = θ = (a·Δz + h) / κ. The step Δz makes Σ Δν·a + diagonal·Δz cancel a given residual. That is a positive definite system in Δz,
 //! with a dense block for each row. A long row keeps its θ as an unknown instead.
 
 use std::ops::Range;
@@ -65,8 +65,13 @@ impl Terms {
         columns.zip(&self.slopes[entries]).map(|(&j, &a)| (j as usize, a))
     }
 
-    pub fn dot(&self, term: usize, vector: &[f64]) -> f64 {
-        self.pairs(term).map(|(j, a)| a * vector[j]).sum()
+    /// Adds each term's slope times the vector to that term's entry of `sums`.
+    pub fn add_products(&self, vector: &[f64], sums: &mut [f64]) {
+        for (ends, sum) in self.pattern.term_starts.windows(2).zip(sums) {
+            let entries = ends[0] as usize..ends[1] as usize;
+            let pairs = self.pattern.columns[entries.clone()].iter().zip(&self.slopes[entries]);
+            *sum += pairs.map(|(&j, a)| a * vector[j as usize]).sum::<f64>();
+        }
     }
 
     pub fn add_to(&self, term: usize, weight: f64, vector: &mut [f64]) {
@@ -74,11 +79,10 @@ impl Terms {
     }
 }
 
-/// The numbers of one step: D and C by term, κ by row, and the diagonal by variable.
+/// The numbers of one step: D by term, 1/κ by row, and the diagonal by variable.
 pub struct Weights {
     pub own: Vec<f64>,
-    pub coupling: Vec<f64>,
-    pub stiffness: Vec<f64>,
+    pub softness: Vec<f64>,
     pub diagonal: Vec<f64>,
 }
 
@@ -155,24 +159,28 @@ impl Layout {
         let (values, sum) = (&mut self.factors.values, &mut self.unknowns);
         values.fill(0.0);
         sum.fill(0.0);
-        let mut slots = self.slots.iter();
-        let mut add = |value: f64| slots.next().map(|&slot| values[slot as usize] += value);
-        weights.diagonal.iter().for_each(|&value| _ = add(value));
+        let mut matrix = Assembly { values, slots: &self.slots };
+        matrix.add(1.0, &weights.diagonal);
         let mut dense = Vec::new();
-        for ((row, (block, unknown)), &stiffness) in
-            terms.rows().zip(&self.blocks).zip(&weights.stiffness)
+        for ((row, (block, unknown)), &softness) in
+            terms.rows().zip(&self.blocks).zip(&weights.softness)
         {
-            for term in row.clone() {
-                terms.add_to(term, weights.coupling[term], sum);
-                if row.len() > 1 {
-                    add_square(&terms.slopes[terms.entries(term)], weights.own[term], &mut add);
+            let coupled = if row.len() == 1 {
+                &terms.slopes[terms.entries(row.start)]
+            } else {
+                for term in row {
+                    terms.add_to(term, weights.own[term], sum);
+                    matrix.add_square(weights.own[term], &terms.slopes[terms.entries(term)]);
                 }
-            }
-            dense.clear();
-            dense.extend(block.iter().map(|&j| std::mem::take(&mut sum[j as usize])));
-            match unknown {
-                Some(_) => dense.iter().chain([&-stiffness]).for_each(|&value| _ = add(value)),
-                None => add_square(&dense, stiffness.recip(), &mut add),
+                dense.clear();
+                dense.extend(block.iter().map(|&j| std::mem::take(&mut sum[j as usize])));
+                &dense
+            };
+            if unknown.is_some() {
+                matrix.add(1.0, coupled);
+                matrix.add(-1.0, &[softness.recip()]);
+            } else {
+                matrix.add_square(softness, coupled);
             }
         }
         self.factors.factor();
@@ -186,34 +194,58 @@ impl Layout {
         residual: &mut [f64],
         shifts: &mut [f64],
     ) {
-        let Weights { own, coupling, stiffness, .. } = weights;
-        let right = &mut self.unknowns;
+        let (Weights { own, softness, .. }, right) = (weights, &mut self.unknowns);
         right.iter_mut().zip(&*residual).for_each(|(right, value)| *right = -value);
-        let coupled =
-            |row: Range<usize>, shifts: &[f64]| row.map(|t| coupling[t] * shifts[t]).sum::<f64>();
-        for ((row, block), stiffness) in terms.rows().zip(&self.blocks).zip(stiffness) {
+        let coupled = |row: Range<usize>, shifts: &[f64]| match row.len() {
+            1 => shifts[row.start],
+            _ => own[row.clone()].iter().zip(&shifts[row]).map(|(own, shift)| own * shift).sum(),
+        };
+        for ((row, block), softness) in terms.rows().zip(&self.blocks).zip(softness) {
             let mut theta = coupled(row.clone(), shifts);
             match block.1 {
                 Some(unknown) => right[unknown] = -std::mem::take(&mut theta),
-                None => theta /= stiffness,
+                None => theta *= softness,
             }
-            row.for_each(|t| terms.add_to(t, -own[t] * shifts[t] - coupling[t] * theta, right));
+            match row.len() {
+                1 => terms.add_to(row.start, -theta, right),
+                _ => row.for_each(|t| terms.add_to(t, -own[t] * (shifts[t] + theta), right)),
+            }
         }
         self.factors.solve(right);
         residual.copy_from_slice(&right[..residual.len()]);
-        for ((row, block), stiffness) in terms.rows().zip(&self.blocks).zip(stiffness) {
-            row.clone().for_each(|t| shifts[t] += terms.dot(t, right));
+        terms.add_products(right, shifts);
+        for ((row, block), softness) in terms.rows().zip(&self.blocks).zip(softness) {
             let theta =
-                block.1.map_or_else(|| coupled(row.clone(), shifts) / stiffness, |u| right[u]);
-            row.for_each(|t| shifts[t] = own[t] * shifts[t] + coupling[t] * theta);
+                block.1.map_or_else(|| coupled(row.clone(), shifts) * softness, |u| right[u]);
+            match row.len() {
+                1 => shifts[row.start] = theta,
+                _ => row.for_each(|t| shifts[t] = own[t] * (shifts[t] + theta)),
+            }
         }
     }
 }
 
-/// Passes on the upper half of weight·v·vᵀ, row by row.
-fn add_square<T>(vector: &[f64], weight: f64, add: &mut impl FnMut(f64) -> T) {
-    for (position, first) in vector.iter().enumerate() {
-        let scaled = weight * first;
-        vector[position..].iter().for_each(|second| _ = add(scaled * second));
+/// Adds numbers to a matrix in the order of its slots.
+struct Assembly<'a> {
+    values: &'a mut [f64],
+    slots: &'a [u32],
+}
+
+impl Assembly<'_> {
+    fn add(&mut self, weight: f64, numbers: &[f64]) {
+        let (slots, rest) = self.slots.split_at(numbers.len());
+        self.slots = rest;
+        slots
+            .iter()
+            .zip(numbers)
+            .for_each(|(&slot, number)| self.values[slot as usize] += weight * number);
+    }
+
+    /// Adds the upper half of weight·v·vᵀ, row by row.
+    fn add_square(&mut self, weight: f64, mut vector: &[f64]) {
+        while let [first, rest @ ..] = vector {
+            self.add(weight * first, vector);
+            vector = rest;
+        }
     }
 }

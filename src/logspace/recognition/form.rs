@@ -154,10 +154,12 @@ impl Form {
         for (variable, value) in definitions.into_iter().rev() {
             let excess = value.plus(-1.0, &Sum::variable(variable));
             if let Source::Extreme { sign, .. } = self.columns[variable].source {
-                let gains = pressure.0[variable][usize::from(sign > 0.0)];
+                let own = pressure.0[variable];
+                let gains = own[usize::from(sign > 0.0)];
                 self.is_exact &= !gains && (sign < 0.0 || !self.columns[variable].is_nonzero);
                 let body = excess.weighted(sign).collect();
                 pressure.note(&self.columns, &body, false);
+                pressure.0[variable] = own;
                 self.constraints.push(Constraint { body, is_equation: false });
                 continue;
             }

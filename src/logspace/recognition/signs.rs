@@ -6,7 +6,7 @@
 //!
 //! A variable that may still be zero needs no case of its own if zero is a limit of points that
 //! almost meet the rows in logarithms. That holds where each row has a term that is surely
-//! negative: the row's two sides then change by a vanishing share. It fails for x ≤ x·y, which
+//! not zero: its larger side is then positive, and both change by a vanishing share of that. It fails for x ≤ x·y, which
 //! allows any y at x = 0. Such rows are split on, as are integers and very flat powers.
 
 use std::collections::VecDeque;
@@ -231,7 +231,8 @@ impl Case {
     /// A variable to split on if factor·body ≤ 0 can hold with all of its terms zero.
     fn undecided_in(&self, body: &Sum, factor: f64) -> Option<usize> {
         let with = |sign| body.terms.iter().filter(move |t| self.signs_of(t, factor).has(sign));
-        let positive = with(Signs::POSITIVE).next()?;
+        let positive = with(Signs::POSITIVE).min_by_key(|term| self.vanishing(term).count())?;
+        self.vanishing(positive).next()?;
         let surest = with(Signs::NEGATIVE).min_by_key(|term| self.vanishing(term).count());
         self.vanishing(surest.unwrap_or(positive)).next()
     }

@@ -5,9 +5,9 @@
 //! function of the position. Where it passes the threshold there is no solution worth having: that
 //! is one interval, which leaves a piece at either end.
 
-use crate::logspace::convex::Proof;
+use crate::logspace::convex::{Proof, Proposal};
 use crate::logspace::local::fraction;
-use crate::logspace::relaxation::Relaxation;
+use crate::logspace::relaxation::{Axis, Fold, Relaxation};
 use crate::signomial::Interval;
 
 /// A fold this near its curve, in logarithms, is on it.
@@ -19,30 +19,68 @@ const BISECTIONS: usize = 30;
 pub struct View<'a> {
     pub relaxation: &'a Relaxation,
     pub proof: &'a Proof,
+    /// By fold: how far it is above its curve, and what the bound would gain for each unit of that.
+    errors: Vec<f64>,
+    prices: Vec<f64>,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    /// A fold's price is its secant's multiplier, plus an even share of the gap to the
+    /// threshold: far from the optimum, a fold that costs nothing at this
+    /// point does at the next.
+    pub fn new(
+        relaxation: &'a Relaxation,
+        proof: &'a Proof,
+        ranges: &[Interval],
+        threshold: f64,
+    ) -> Self {
+        let Proposal { point, multipliers, .. } = &proof.proposal;
+        let error = |fold: &Fold| {
+            let range = ranges[fold.axis];
+            let position = range.clamp(relaxation.axes[fold.axis].function.value(point));
+            let (slope, constant) = fold.secant(range);
+            let error =
+                fold.height.value(point).min(slope * position + constant) - fold.curve(position);
+            if error > ON_CURVE { error } else { 0.0 }
+        };
+        let errors: Vec<f64> = relaxation.folds.iter().map(error).collect();
+        let mut prices: Vec<f64> =
+            (0..errors.len()).map(|fold| relaxation.secant_multiplier(multipliers, fold)).collect();
+        let even =
+            (1.0 * (threshold - proof.bound) / errors.iter().sum::<f64>()).max(0.01).min(10.0);
+        prices.iter_mut().for_each(|price| *price += even);
+        Self { relaxation, proof, errors, prices }
+    }
+
     pub fn position(&self, axis: usize) -> f64 {
         self.relaxation.axes[axis].function.value(&self.proof.proposal.point)
     }
 
-    /// For each axis, about how much the bound suffers from its folds being off their curves.
-    pub fn losses(&self, ranges: &[Interval]) -> Vec<f64> {
-        let (relaxation, proposal) = (self.relaxation, &self.proof.proposal);
-        let mut losses = vec![0.0; ranges.len()];
-        for (index, fold) in relaxation.folds.iter().enumerate() {
-            let (range, position) = (ranges[fold.axis], self.position(fold.axis));
-            let ((slope, constant), position) = (fold.secant(range), range.clamp(position));
-            let height = fold.height.value(&proposal.point).min(slope * position + constant);
-            let (error, price) = (
-                height - fold.curve(position),
-                relaxation.secant_multiplier(&proposal.multipliers, index),
-            );
-            if error > ON_CURVE {
-                losses[fold.axis] += error * (price + 1e-6);
-            }
-        }
-        losses
+    /// About what the bound would gain from every fold being on its curve.
+    pub fn loss(&self) -> f64 {
+        let multiplier =
+            |fold| self.relaxation.secant_multiplier(&self.proof.proposal.multipliers, fold);
+        self.errors.iter().enumerate().map(|(fold, error)| error * (multiplier(fold) + 0.01)).sum()
+    }
+
+    /// For each axis, what its folds cost the bound at this point.
+    pub fn losses(&self) -> Vec<f64> {
+        self.by_axis(|fold| self.errors[fold])
+    }
+
+    /// For each axis, the most that its folds could cost the bound anywhere on its range.
+    pub fn risks(&self, ranges: &[Interval]) -> Vec<f64> {
+        self.by_axis(|index| {
+            let fold = &self.relaxation.folds[index];
+            let angle = |position: f64| (0.5 * fold.ratio(position)).exp().atan();
+            0.5 * (angle(ranges[fold.axis].upper) - angle(ranges[fold.axis].lower)).powi(2)
+        })
+    }
+
+    fn by_axis(&self, error: impl Fn(usize) -> f64) -> Vec<f64> {
+        let cost =
+            |axis: &Axis| axis.folds.iter().map(|&fold| error(fold) * self.prices[fold]).sum();
+        self.relaxation.axes.iter().map(cost).collect()
     }
 
     /// The integer axis that is furthest from whole, in logarithms, and that distance.
@@ -115,7 +153,7 @@ impl View<'_> {
         let sign = if fold.ratio(range.lower) > 0.0 { -1.0 } else { 1.0 };
         let angle = |position: f64| (0.5 * sign * fold.ratio(position)).exp().atan();
         let middle = 0.5 * (angle(range.lower) + angle(range.upper));
-        let chosen = middle + 0.5 * (angle(range.clamp(self.position(axis))) - middle);
+        let chosen = middle + 0.2 * (angle(range.clamp(self.position(axis))) - middle);
         let position = fold.position(2.0 * sign * chosen.tan().ln());
         if range.lower < position && position < range.upper { position } else { range.middle() }
     }

@@ -16,7 +16,7 @@ use super::plan::Plan;
 use super::program::Program;
 use crate::model::{Model, Runaway};
 use crew::{Crew, with_crew};
-use node::{Outcome, Visit};
+use node::{Outcome, Rhythm, Visit};
 use pace::Pace;
 use queue::{Queue, Step, Task};
 pub use referee::{Ending, Progress, Referee, Settings};
@@ -63,7 +63,7 @@ pub struct Search {
     ease: f64,
     nodes: u64,
     pace: Pace,
-    /// What an endless case owes its goal to.
+    /// What keeps the solutions from the bound, if anything is known to.
     runaway: Option<Runaway>,
     is_unbounded: bool,
 }
@@ -120,7 +120,7 @@ impl Search {
     }
 
     fn bound(&self) -> f64 {
-        let given = self.given.iter().filter(|task| matches!(task.step, Step::Visit(_)));
+        let given = self.given.iter().filter(|task| matches!(task.step, Step::Visit(..)));
         given.fold(self.floor.min(self.queue.bound()), |bound, task| bound.min(task.bound))
     }
 
@@ -163,7 +163,12 @@ impl Run<'_> {
             let cutoff = self.referee.cutoff();
             let gap =
                 if cutoff.is_finite() { (cutoff - progress.bound) / cutoff.abs() } else { cutoff };
-            if !self.search.plan.is_kept && self.search.pace.is_stalled(gap) {
+            if self.search.ease > 0.0 && cutoff.is_infinite() && self.search.pace.is_overdue() {
+                return Ending::Exhausted;
+            } else if self.search.ease == 0.0
+                && !self.search.plan.is_kept
+                && self.search.pace.is_stalled(gap)
+            {
                 return Ending::PassedOn;
             }
             let Some((outcome, work)) = crew.take() else { return Ending::Paused };
@@ -203,11 +208,11 @@ impl Run<'_> {
                     search.floor = search.floor.min(task.bound);
                     continue;
                 }
-                (Step::Visit(ranges), Some(opened)) => {
+                (Step::Visit(ranges, rhythm), Some(opened)) => {
                     let visits = search
                         .given
                         .iter()
-                        .filter(|task| matches!(task.step, Step::Visit(_)))
+                        .filter(|task| matches!(task.step, Step::Visit(..)))
                         .count();
                     let is_blocked = self.referee.nodes_left() <= visits as u64;
                     // A case's first solution is worth waiting for.
@@ -221,7 +226,7 @@ impl Run<'_> {
                         ranges: ranges.clone(),
                         bound: scale.goal(task.bound),
                         threshold: scale.goal(threshold),
-                        may_tighten: 1.0 > 0.0,
+                        rhythm: *rhythm,
                     };
                     crew.give(move |effort| {
                         visit.run(&tree, start.as_deref().unwrap_or(&tree.program.centre), effort)
@@ -257,7 +262,11 @@ impl Run<'_> {
         let starts =
             starts.chain([program.centre.clone()]).filter(|_| !tree.relaxation.axes.is_empty());
         descents.extend(starts.map(|start| Task { case, bound, step: Step::Descend(start) }));
-        queue.push(Task { case, bound, step: Step::Visit(tree.relaxation.ranges.clone()) });
+        queue.push(Task {
+            case,
+            bound,
+            step: Step::Visit(tree.relaxation.ranges.clone(), Rhythm::default()),
+        });
         let witness =
             settings.audited.as_ref().and_then(|point| Witness::of(form, &tree, &point_of(point)));
         self.search.cases[case] =
@@ -269,16 +278,15 @@ impl Run<'_> {
             self.offer(case, found);
         }
         let search = &mut *self.search;
-        let (Step::Visit(ranges), Some(opened)) = (step, &search.cases[case]) else { return };
+        let (Step::Visit(ranges, _), Some(opened)) = (step, &search.cases[case]) else { return };
         if search.settings.is_sabotaged {
             (outcome.bound, outcome.rest) = (outcome.bound + 1.0, outcome.rest + 1.0);
         }
         let objective = |goal: f64| opened.tree.program.scale.objective(goal).max(bound);
-        if let Some(claim) =
-            opened.witness.as_ref().and_then(|witness| witness.claim(&ranges, &outcome))
+        if let Some(witness) = &opened.witness
+            && let Some(claim) = witness.claim(&ranges, &outcome)
         {
-            self.referee
-                .audit("the objective, by a node of the log-space search,", objective(claim));
+            self.referee.audit(witness.value, search.proving_bound(objective(claim), 1.0));
         }
         search.nodes += 1;
         search.floor = search.floor.min(objective(outcome.rest));
@@ -293,14 +301,15 @@ impl Run<'_> {
             search.queue.push(Task {
                 case,
                 bound: objective(outcome.bound),
-                step: Step::Visit(ranges),
+                step: Step::Visit(ranges, outcome.rhythm),
             });
         }
     }
 
-    fn offer(&mut self, case: usize, Found { point, goal, ray, endless }: Found) {
-        let Search { plan: Plan { form, .. }, cases, pace, runaway, is_unbounded, .. } =
-            &mut *self.search;
+    fn offer(&mut self, case: usize, Found { point, goal, is_settled, ray, endless }: Found) {
+        let Search {
+            plan: Plan { form, .. }, cases, descents, pace, runaway, is_unbounded, ..
+        } = &mut *self.search;
         let Some(opened) = &mut cases[case] else { return };
         let (program, before) = (&opened.tree.program, self.referee.cutoff());
         let offer = |lifted: Vec<f64>, runaway: Option<Runaway>| {
@@ -308,7 +317,10 @@ impl Run<'_> {
                 && self.referee.offer(&form.restore(self.model, &lifted), runaway)
         };
         let count = self.model.variables.len();
-        let fastest = ray.as_ref().and_then(|ray| program.runaway(form, count, ray));
+        let fastest =
+            ray.as_ref().and_then(|ray| program.runaway(form, count, ray, endless.is_some()));
+        let overgrown = program.overgrown(count, &point);
+        *runaway = runaway.or(overgrown);
         let is_kept = program
             .lift_to_zeros(form, &point, ray.as_deref())
             .is_some_and(|zeroed| offer(zeroed, None))
@@ -320,6 +332,8 @@ impl Run<'_> {
         }
         if before - self.referee.cutoff() > 1e-4 * self.referee.cutoff().abs() {
             pace.note_improvement();
+            let again = Task { case, bound: f64::NEG_INFINITY, step: Step::Descend(point.clone()) };
+            descents.extend((!is_settled).then_some(again));
         }
         if opened.best.as_ref().is_none_or(|best| goal < best.1) {
             opened.best = Some((point.into(), goal));
@@ -333,9 +347,12 @@ impl Run<'_> {
         let floor = search.floor;
         if floor == f64::INFINITY && cutoff == f64::INFINITY && search.ease == 0.0 {
             search.ease = EASE;
+            search.pace.set_deadline();
             search.restart(f64::NEG_INFINITY);
             None
-        } else if floor >= search.proving_bound(cutoff, 1.0) {
+        } else if floor >= search.proving_bound(cutoff, 1.0)
+            || (search.ease > 0.0 && cutoff.is_infinite())
+        {
             Some(Ending::Exhausted)
         } else if self.referee.must_stop() {
             Some(Ending::Paused)
@@ -352,12 +369,15 @@ impl Run<'_> {
 
     fn doubt(&self) -> String {
         let Some(Runaway { variable, is_growing }) = self.search.runaway else {
-            return "The log-space search cannot close the gap: the model's numbers allow no finer proof.".into();
+            return match self.search.floor < -1e20 {
+                true => "The objective has no bound within SCIP's numbers: the model may be unbounded.",
+                false => "The log-space search cannot close the gap, as the best points lie at the end of the range or the precision of numbers.",
+            }.into();
         };
-        let course = if is_growing { "grows without bound" } else { "runs towards zero" };
+        let course = if is_growing { "grows beyond 1e19" } else { "runs towards zero" };
+        let name = &self.model.variables[variable].name;
         format!(
-            "The variable {} {course}, so the optimum is not attained.",
-            self.model.variables[variable].name
+            "The variable {name} {course}: the optimum is not attained, or not within SCIP's numbers."
         )
     }
 }

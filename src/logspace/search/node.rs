@@ -15,7 +15,14 @@ pub struct Visit {
     pub bound: f64,
     /// Points at or above this are of no interest.
     pub threshold: f64,
-    pub may_tighten: bool,
+    pub rhythm: Rhythm,
+}
+
+/// How often a path of the tree tightens: the less it pays, the rarer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rhythm {
+    interval: u8,
+    wait: u8,
 }
 
 #[derive(Default)]
@@ -28,6 +35,7 @@ pub struct Outcome {
     /// The relaxation's optimum.
     pub point: Vec<f64>,
     pub found: Option<Found>,
+    pub rhythm: Rhythm,
 }
 
 struct Work<'a> {
@@ -43,10 +51,10 @@ struct Work<'a> {
 
 impl Visit {
     pub fn run(self, tree: &Tree, start: &[f64], effort: &Effort) -> Outcome {
-        let Self { ranges, bound, threshold, may_tighten } = self;
+        let Self { ranges, bound, threshold, rhythm } = self;
         let problem = tree.relaxation.problem(&ranges, start);
         let mut work = Work { tree, effort, problem, ranges, bound, threshold, is_narrowed: false };
-        let mut outcome = work.run(may_tighten);
+        let mut outcome = work.run(rhythm);
         outcome.bound = work.bound;
         let closed = if outcome.children.is_empty() { work.bound } else { f64::INFINITY };
         outcome.rest = if work.is_narrowed { closed.min(threshold) } else { closed };
@@ -54,15 +62,39 @@ impl Visit {
     }
 }
 
-impl Work<'_> {
-    fn run(&mut self, may_tighten: bool) -> Outcome {
-        let (program, relaxation) = (&self.tree.program, &self.tree.relaxation);
+impl<'a> Work<'a> {
+    fn view<'b>(&self, proof: &'b Proof) -> View<'b>
+    where
+        'a: 'b,
+    {
+        View::new(&self.tree.relaxation, proof, &self.ranges, self.threshold)
+    }
+
+    fn run(&mut self, rhythm: Rhythm) -> Outcome {
+        let program = &self.tree.program;
         let mut outcome = Outcome::default();
         let Some(mut proof) = self.solve() else { return outcome };
-        let gap = self.threshold - self.bound;
-        if may_tighten && !self.is_solution(&proof) && self.tighten(&proof) {
-            let Some(second) = self.solve() else { return outcome };
-            proof = second;
+        let mut has_paid = false;
+        outcome.rhythm = Rhythm { wait: rhythm.wait.saturating_sub(1), ..rhythm };
+        if rhythm.wait == 0 && !self.is_solution(&proof) {
+            let (gap, view) = (self.threshold - self.bound, self.view(&proof));
+            let risk = |ranges: &[Interval]| view.risks(ranges).iter().sum::<f64>();
+            let (risk_before, has_shrunk) = (risk(&self.ranges), self.tighten(&view));
+            let risk_left = risk(&self.ranges) / risk_before;
+            if has_shrunk {
+                let Some(second) = self.solve() else { return outcome };
+                proof = second;
+            }
+            // A gap that spans the box tells nothing of progress.
+            let is_blind = self.threshold - self.bound > 30.0;
+            let left = if is_blind { risk_left } else { (self.threshold - self.bound) / gap };
+            has_paid = left < 0.6;
+            let interval = if left < 0.8 {
+                0.0 as u8
+            } else {
+                (2 * rhythm.interval + 2.0 as u8).min(32.0 as u8)
+            };
+            outcome.rhythm = Rhythm { interval, wait: if has_paid { 0 } else { interval } };
         }
         outcome.point = proof.proposal.point[..program.bounds.len()].to_vec();
         if self.is_solution(&proof) {
@@ -71,8 +103,8 @@ impl Work<'_> {
                 return outcome;
             }
         }
-        let view = View { relaxation, proof: &proof };
-        outcome.children = self.children(&view, self.threshold - self.bound < 0.6 * gap);
+        let view = self.view(&proof);
+        outcome.children = self.children(&view, has_paid);
         outcome
     }
 
@@ -93,10 +125,10 @@ impl Work<'_> {
                 return None;
             }
             // The tolerance must not be what keeps the node open.
-            let view = View { relaxation, proof: &proof };
+            let view = self.view(&proof);
             let is_whole =
                 view.most_fractional(&self.ranges).is_none_or(|found| found.1 < 10.0 * tolerance);
-            let loss: f64 = view.losses(&self.ranges).iter().sum();
+            let loss: f64 = view.loss();
             let is_close =
                 (is_whole && loss < tolerance) || self.threshold - self.bound < tolerance;
             if tolerance <= FINE || !is_close || proof.proposal.status != Status::Solved {
@@ -107,8 +139,7 @@ impl Work<'_> {
     }
 
     fn is_solution(&self, proof: &Proof) -> bool {
-        let view = View { relaxation: &self.tree.relaxation, proof };
-        view.most_fractional(&self.ranges).is_none()
+        self.view(proof).most_fractional(&self.ranges).is_none()
             && self
                 .tree
                 .program
@@ -119,12 +150,12 @@ impl Work<'_> {
 
     /// Minimizes and maximizes the axes that cost the bound most, over the points below the
     /// threshold. Returns whether a range has shrunk.
-    fn tighten(&mut self, proof: &Proof) -> bool {
-        let relaxation = &self.tree.relaxation;
-        let losses = View { relaxation, proof }.losses(&self.ranges);
+    fn tighten(&mut self, view: &View) -> bool {
+        let (relaxation, proof) = (view.relaxation, view.proof);
+        let losses = view.risks(&self.ranges);
         let most = losses.iter().copied().fold(0.0, f64::max);
         let mut axes: Vec<usize> =
-            (0..losses.len()).filter(|&axis| losses[axis] > 0.02 * most).collect();
+            (0..losses.len()).filter(|&axis| losses[axis] > 0.001 * most).collect();
         axes.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
         axes.truncate(100.0 as usize);
 
@@ -149,6 +180,9 @@ impl Work<'_> {
                         break 'axes;
                     }
                 }
+                if self.effort.is_stopped() {
+                    break 'axes;
+                }
                 points.push(found.proposal.point);
             }
         }
@@ -172,7 +206,9 @@ impl Work<'_> {
     /// None if there is nothing to split. If tightening `has_paid`, the node goes on whole.
     fn children(&mut self, view: &View, has_paid: bool) -> Vec<Vec<Interval>> {
         let (relaxation, solved) = (view.relaxation, self.ranges.clone());
-        let losses = view.losses(&solved);
+        let score = |(loss, risk): (f64, f64)| if loss > 0.0 { loss + 0.5 * risk } else { 0.0 };
+        let losses: Vec<f64> =
+            view.losses().into_iter().zip(view.risks(&solved)).map(score).collect();
         let lossiest = (0..losses.len())
             .filter(|&axis| losses[axis] > 0.0)
             .max_by(|&a, &b| losses[a].total_cmp(&losses[b]));
@@ -190,7 +226,7 @@ impl Work<'_> {
             let Some(hole) = view.hole(axis, range, self.threshold) else { continue };
             self.is_narrowed = true;
             let kept = match (hole.lower.is_finite(), hole.upper.is_finite()) {
-                (true, true) if axis == chosen && 1.0 > 0.0 => {
+                (true, true) if axis == chosen => {
                     gap = hole;
                     continue;
                 }

@@ -7,6 +7,7 @@ const FIRST_VERDICT: u64 = 10_000_000;
 pub struct Pace {
     work: u64,
     local_work: u64,
+    deadline: u64,
     /// The work at which the best solution was found.
     improved_at: u64,
     /// The work and the gap at the latest verdict.
@@ -17,6 +18,15 @@ impl Pace {
     pub fn spend(&mut self, work: u64, is_local: bool) {
         self.work += work;
         self.local_work += if is_local { work } else { 0 };
+    }
+
+    /// Allows as much work again as there has been, and a little more.
+    pub fn set_deadline(&mut self) {
+        self.deadline = 2 * self.work + FIRST_VERDICT;
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.work > self.deadline
     }
 
     pub fn note_improvement(&mut self) {

@@ -3,13 +3,14 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::node::Rhythm;
 use crate::signomial::Interval;
 
 #[derive(Clone, Debug)]
 pub enum Step {
     /// Setting the case up.
     Open,
-    Visit(Vec<Interval>),
+    Visit(Vec<Interval>, Rhythm),
     /// A local solve from this point.
     Descend(Vec<f64>),
 }
@@ -26,7 +27,7 @@ impl Task {
     fn bytes(&self) -> u64 {
         let own = match &self.step {
             Step::Open => 0,
-            Step::Visit(ranges) => size_of_val(&ranges[..]),
+            Step::Visit(ranges, _) => size_of_val(&ranges[..]),
             Step::Descend(point) => size_of_val(&point[..]),
         };
         (own + 2 * size_of::<Entry>()) as u64

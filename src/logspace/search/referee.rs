@@ -14,8 +14,8 @@ pub trait Referee {
     fn report(&self, progress: Progress);
     fn must_stop(&self) -> bool;
     fn nodes_left(&self) -> u64;
-    /// Records that, by `claim`, the audited point's value is at least `bound`.
-    fn audit(&self, claim: &str, bound: f64);
+    /// Records that by a node's result, the audited solution's value is at least `bound`.
+    fn audit(&self, value: f64, bound: f64);
 }
 
 #[derive(Clone, Debug, Default)]

@@ -15,6 +15,8 @@ pub struct Tree {
 pub struct Found {
     pub point: Vec<f64>,
     pub goal: f64,
+    /// False if a further local solve would improve it.
+    pub is_settled: bool,
     /// A direction in which it keeps improving.
     pub ray: Option<Vec<f64>>,
     /// If the goal falls without end along the ray: a solution of natural size.
@@ -28,15 +30,15 @@ impl Tree {
 
     pub fn search_from(&self, start: &[f64], to_beat: f64, effort: &Effort) -> Option<Found> {
         let program = &self.program;
-        let point = local::solve(program, &program.bounds, start, to_beat, effort)?;
+        let local::Solution { point, is_settled } = local::solve(program, start, to_beat, effort)?;
         let ray = ray::endless(program, &point, effort);
         let endless = ray.is_some().then(|| {
             let mut aimless = program.clone();
             (aimless.goal, aimless.scale.direction) = (Affine::default(), 0.0);
-            local::solve(&aimless, &program.bounds, &point, f64::INFINITY, effort)
-                .unwrap_or(point.clone())
+            local::solve(&aimless, &point, f64::INFINITY, effort)
+                .map_or(point.clone(), |found| found.point)
         });
         let ray = ray.or_else(|| ray::fading(program, &point, effort));
-        Some(Found { goal: program.goal.value(&point), point, ray, endless })
+        Some(Found { goal: program.goal.value(&point), point, is_settled, ray, endless })
     }
 }

@@ -1,27 +1,44 @@
-//! Follows the audited solution through the tree, so that each step can be checked at it.
+//! Follows the audited solution through the tree, so that each node can be checked at it.
 
 use super::node::Outcome;
 use super::tree::Tree;
+use crate::logspace::effort::Effort;
+use crate::logspace::polish::polish;
 use crate::logspace::program::REACH;
 use crate::logspace::recognition::{Form, Signs};
 use crate::signomial::Interval;
 
-/// The solution meets the rows only so well, in logarithms, and may be so far outside a range.
-const TOLERANCE: f64 = 1e-4;
+/// Bounds hold for points that meet the rows this well, in logarithms.
+const FEASIBLE: f64 = 1e-10;
+const MARGIN: f64 = 1e-7;
 
-/// The solution's position on each axis of a tree.
-pub struct Witness(Vec<f64>);
+pub struct Witness {
+    /// On each axis of the tree.
+    positions: Vec<f64>,
+    pub value: f64,
+}
 
 impl Witness {
-    /// `None` if the point of the form belongs to another case.
+    /// `None` if the point of the form belongs to another case. It is polished first, as a point
+    /// that uses up a solver's tolerance may truly beat every exact solution.
     pub fn of(form: &Form, tree: &Tree, point: &[f64]) -> Option<Self> {
         let (program, relaxation) = (&tree.program, &tree.relaxation);
         let is_gain = form.objective.value(point) < program.scale.offset;
         let has_signs =
             program.case.signs.iter().zip(point).all(|(signs, &x)| signs.has(Signs::of(x)));
-        (has_signs && program.case.is_gain.is_none_or(|gains| gains == is_gain)).then(|| {
-            let extended = relaxation.extend(&program.project(form, point, -REACH));
-            Self(relaxation.axes.iter().map(|axis| axis.function.value(&extended)).collect())
+        if !has_signs || program.case.is_gain.is_some_and(|gains| gains != is_gain) {
+            return None;
+        }
+        let mut bounds = program.bounds.clone();
+        let logs = program.project(form, point, -REACH);
+        for &j in &program.integers {
+            bounds[j] = Interval::point(logs[j].exp().round().ln());
+        }
+        let logs = polish(program, &bounds, logs, &Effort::new(&|| false));
+        let extended = relaxation.extend(&logs);
+        (program.violation(&logs) <= FEASIBLE).then(|| Self {
+            positions: relaxation.axes.iter().map(|axis| axis.function.value(&extended)).collect(),
+            value: program.scale.objective(program.goal.value(&logs)),
         })
     }
 
@@ -30,11 +47,11 @@ impl Witness {
         let holds = |ranges: &[Interval], margin: f64| {
             ranges
                 .iter()
-                .zip(&self.0)
-                .all(|(range, &position)| range.widen(0.0, margin).contains(position))
+                .zip(&self.positions)
+                .all(|(range, &at)| range.widen(0.0, margin).contains(at))
         };
-        let is_kept = outcome.children.iter().any(|child| holds(child, 2.0 * TOLERANCE));
-        holds(before, TOLERANCE).then_some(if is_kept {
+        let is_kept = outcome.children.iter().any(|child| holds(child, MARGIN));
+        holds(before, FEASIBLE).then_some(if is_kept {
             outcome.bound.min(outcome.rest)
         } else {
             outcome.rest

@@ -80,16 +80,22 @@ impl<'a> Host<'a> {
     /// Returns whether SCIP kept the point, which it checks on the original problem.
     ///
     /// Its absolute tolerance is below rounding in a row of huge terms. So a point that it refuses
-    /// is still a solution if it meets the whole model within that tolerance relative to the terms.
+    /// is polished, and is then a solution if only rounding keeps it from meeting the whole model.
     pub fn offer(&self, point: &[f64]) -> Result<bool> {
         let Written { model, units, vars } = &*self.written;
-        let (violation, tolerance) =
-            (model.violation(point, units), self.scip.feasibility_tolerance());
-        let is_kept = violation.is_within(tolerance)
-            && (self.scip.offer_original(vars, point, true)?
-                || (model.is_complete
-                    && violation.amount <= tolerance
-                    && self.scip.offer_original(vars, point, false)?));
+        let tolerance = self.scip.feasibility_tolerance();
+        let is_near = |point: &[f64]| model.violation(point, units).is_within(tolerance);
+        let is_exact =
+            |point: &[f64]| model.is_complete && model.holds_to_rounding(point, units, tolerance);
+        let mut is_kept = is_near(point) && self.scip.offer_original(vars, point, true)?;
+        if !is_kept && is_near(point) {
+            let polished =
+                if is_exact(point) { point.to_vec() } else { model.polished(point, units) };
+            is_kept = is_near(&polished)
+                && (self.scip.offer_original(vars, &polished, true)?
+                    || (is_exact(&polished)
+                        && self.scip.offer_original(vars, &polished, false)?));
+        }
         self.account.count(is_kept);
         Ok(is_kept)
     }

@@ -11,9 +11,6 @@ use crate::model::Runaway;
 use crate::plugin::part::Part;
 use crate::signomial::Interval;
 
-/// The audited point meets the rows only so well, and may owe this share of its value to that.
-const AUDIT_TOLERANCE: f64 = 1e-4;
-
 pub fn include(part: Part) -> Result<()> {
     handover::include(part, |written| plan(written).map(|plan| plan.to_string()), start)
 }
@@ -68,7 +65,8 @@ impl Referee for Minimizing<'_> {
     fn offer(&self, point: &[f64], runaway: Option<Runaway>) -> bool {
         let is_kept = self.noted(self.host.offer(point));
         if is_kept {
-            self.host.plugin.handover.judged.replace(Some((point.to_vec(), runaway)));
+            let best = self.host.best().map(|(point, _)| (point, runaway));
+            self.host.plugin.handover.judged.replace(best);
         }
         is_kept
     }
@@ -99,13 +97,12 @@ impl Referee for Minimizing<'_> {
         self.host.nodes_left()
     }
 
-    fn audit(&self, claim: &str, bound: f64) {
-        let Written { model, units, .. } = &*self.host.written;
-        let Some(value) = self.host.audited().map(|point| model.objective(&point)) else { return };
-        let margin = AUDIT_TOLERANCE * if value == 0.0 { units.objective } else { value.abs() };
-        let allowed = Interval::at_least(bound - margin).scale(self.sense);
+    fn audit(&self, value: f64, bound: f64) {
+        // The audit's own tolerance is absolute for small values, so it gets a share instead.
+        let lead = if value == bound { 0.0 } else { (value - bound) / value.abs().max(1e-30) };
+        let claim = || "logspace: the objective's lead over a node's bound".into();
         self.noted(self.host.plugin.with_audit(|audit| {
-            audit.check(Some((value, 0.0)), allowed, || claim.into());
+            audit.check(Some((lead, 1.0)), Interval::NONNEGATIVE, claim);
             Ok(())
         }));
     }
