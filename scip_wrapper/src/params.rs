@@ -114,6 +114,19 @@ impl Scip {
         self.set_param(name, text)
     }
 
+    /// Runs `work` while SCIP takes no number above 1e-20 for zero.
+    pub fn with_every_digit<T>(self, work: impl FnOnce() -> T) -> Result<T> {
+        const EPSILON: &str = "numerics/epsilon";
+        let (before, is_fixed) = (self.param::<f64>(EPSILON)?, self.is_param_fixed(EPSILON));
+        self.force_param(EPSILON, "1e-20")?;
+        let result = work();
+        self.set_param(EPSILON, &before.to_string())?;
+        if is_fixed {
+            self.fix_param(EPSILON)?;
+        }
+        Ok(result)
+    }
+
     /// Gives a parameter its default value, unless it is fixed.
     pub fn reset_param(self, name: &str) -> Result<()> {
         self.find_param(name)?;

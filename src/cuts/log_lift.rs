@@ -60,7 +60,12 @@ impl<'a> Lift<'a> {
         variables.push(result);
         let term = monomial.to_term();
         let separate = move |sample: Sample| cut(term.coefficient, &term.exponents, sample);
-        self.blocks.push(Block { variables, separate: Box::new(separate), work: 200 });
+        self.blocks.push(Block {
+            variables,
+            is_of_graph: false,
+            separate: Box::new(separate),
+            work: 200,
+        });
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Sample<'a> {
 pub struct Block {
     /// The graph's variable for each coordinate.
     pub variables: Vec<usize>,
+    /// Whether its cuts hold at any point of the graph, whatever the constraints say.
+    pub is_of_graph: bool,
     pub separate: Box<dyn Fn(Sample) -> Option<Cut>>,
     /// What a call takes, roughly in nanoseconds.
     pub work: u64,

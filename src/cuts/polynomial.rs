@@ -33,7 +33,12 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
                         Some(polynomial.violated_side(sample.point)?).filter(|&s| is_needed(s));
                     polynomial.cut(side?, sample)
                 };
-                blocks.push(Block { variables, separate: Box::new(separate), work });
+                blocks.push(Block {
+                    variables,
+                    is_of_graph: true,
+                    separate: Box::new(separate),
+                    work,
+                });
             }
         }
     }

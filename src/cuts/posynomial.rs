@@ -31,6 +31,7 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
         let work = 100 * row.monomials.len() as u64;
         lift.blocks.push(Block {
             variables,
+            is_of_graph: false,
             separate: Box::new(move |sample| cut(&row, sample)),
             work,
         });

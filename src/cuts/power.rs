@@ -21,6 +21,7 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
         if is_signomial && is_nonnegative && variables.len() <= MAX_VARIABLES {
             let form = Transformed::new(row, variables.len());
             blocks.push(Block {
+                is_of_graph: false,
                 variables,
                 separate: Box::new(move |sample| form.cut(sample)),
                 work: 2000,

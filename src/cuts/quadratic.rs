@@ -99,7 +99,7 @@ fn convex(products: &[Product]) -> Option<Block> {
         cut.rhs = value + 4.0 * form.shift * squared_reach(&sample.bounds[..n]);
         cut.finite()
     };
-    Some(Block { variables, separate: Box::new(separate), work })
+    Some(Block { is_of_graph: false, variables, separate: Box::new(separate), work })
 }
 
 fn norm(sum: &[Product], root: usize) -> Option<Block> {
@@ -123,7 +123,7 @@ fn norm(sum: &[Product], root: usize) -> Option<Block> {
         cut.rhs += (2.0 * form.shift * (1.0 + squared_reach(&sample.bounds[..n]))).sqrt();
         cut.finite()
     };
-    Some(Block { variables, separate: Box::new(separate), work })
+    Some(Block { is_of_graph: false, variables, separate: Box::new(separate), work })
 }
 
 fn squared_reach(bounds: &[Interval]) -> f64 {

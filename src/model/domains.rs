@@ -21,8 +21,8 @@ pub enum Requirement {
     Within(Interval),
     /// The node is at least this far from zero, on either side.
     Beyond(f64),
-    /// The node is not zero, but can come arbitrarily close within this range.
-    Open(Interval),
+    /// The node is not zero, but can come arbitrarily close.
+    Open,
 }
 
 impl Node {
@@ -143,7 +143,7 @@ impl Domain {
         let sign = (self != Self::Nonzero && range.lower < 0.0).then_some(Interval::NONNEGATIVE);
         let range = range.intersect(sign.unwrap_or(Interval::ENTIRE));
         let pole = (self != Self::Nonnegative && range.contains(0.0)).then(|| match grain {
-            0.0 => Requirement::Open(range),
+            0.0 => Requirement::Open,
             _ if range.straddles_zero() => Requirement::Beyond(grain),
             _ if range.lower < 0.0 => Requirement::Within(Interval::at_most(-grain)),
             _ => Requirement::Within(Interval::at_least(grain)),

@@ -60,16 +60,11 @@ impl Model {
         })
     }
 
-    /// The sizes at a point. A variable that is as good as zero there gets one, within its bounds.
+    /// The sizes at a point. A variable that is as good as zero there keeps its size.
     pub fn units_at(&self, point: &[f64], units: &Units) -> Units {
-        let size = |((x, variable), &before): ((&f64, &Variable), &f64)| match x.abs() {
-            0.0 => before.max(1.0).min(variable.bounds.magnitude()),
-            size => size,
-        };
-        let point = self.without_noise(point, units);
-        let sizes: Vec<f64> =
-            point.iter().zip(&self.variables).zip(&units.nodes).map(size).collect();
-        Units::from_variables(self, &sizes)
+        let size = |(x, &before): (f64, &f64)| if x == 0.0 { before } else { x.abs() };
+        let sizes = self.without_noise(point, units).into_iter().zip(&units.nodes).map(size);
+        Units::from_variables(self, &sizes.collect::<Vec<_>>())
     }
 
     /// A tiny lower bound far below the upper one stands for zero too.

@@ -182,7 +182,11 @@ impl<'a> Wishes<'a> {
             let size = (side - constant).abs().log2();
             let is_guard = is_linear && !is_exact && size < GUARDS.lower;
             let weight = if is_guard { WEIGHT_OF_GUARD } else { strength * WEIGHT_OF_CONSTANT };
-            self.fit.wish([(unknown, 1.0)], size, weight / if sides.is_finite() { 2.0 } else { 1.0 });
+            self.fit.wish(
+                [(unknown, 1.0)],
+                size,
+                weight / if sides.is_finite() { 2.0 } else { 1.0 },
+            );
         }
     }
 

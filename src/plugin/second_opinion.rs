@@ -1,7 +1,7 @@
-//! Puts SCIP's "infeasible" to a second solve, where it rests on variables without bounds.
+//! Puts SCIP's "infeasible" to a second solve, where it rests on variables without bounds, or on poles.
 //!
-//! Presolving then works with bounds of any size up to 1e20, and has cut off every solution of
-//! feasible models. A verdict that a solve without presolving does not repeat is no proof.
+//! SCIP then works with bounds of any size up to 1e20, and has cut off every solution of feasible
+//! models. A verdict that a plainer solve does not repeat is no proof.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use scip_wrapper::{Result, Scip, Solver, Status};
 
 use super::presolve::{Written, problem};
 use super::state::Origin;
+use crate::model::Requirement;
 use crate::signomial::Interval;
 
 /// The second solve may take this many times the first one's time, plus these seconds.
@@ -27,14 +28,29 @@ pub fn doubt(scip: Scip, written: &Written) -> Option<String> {
     }
     let is_nonlinear = model.is_nonlinear();
     let is_unbounded = |&j: &usize| !Interval::from(scip.global_bounds(vars[j])).is_finite();
-    let unbounded = (0..vars.len()).filter(|&j| is_nonlinear[j]).find(is_unbounded)?;
+    let is_pole = |(_, requirement): &(usize, Requirement)| *requirement == Requirement::Open;
+    let remedy = match (0..vars.len()).filter(|&j| is_nonlinear[j]).find(is_unbounded) {
+        Some(j) => format!(
+            "Give {} and the other nonlinear variables finite bounds.",
+            model.variables[j].name
+        ),
+        None if model.requirements().iter().any(is_pole) => {
+            "Bound the divisors away from zero.".into()
+        }
+        None => return None,
+    };
     (!is_confirmed(scip, written).unwrap_or(false)).then(|| {
         format!(
-            "SCIP says infeasible, but a solve without presolving does not confirm it. Give {} and \
-             the other nonlinear variables finite bounds.",
-            model.variables[unbounded].name
+            "SCIP says infeasible, but a solve without presolving does not confirm it. {remedy}"
         )
     })
+}
+
+/// Turns off what derives bounds boldly, and the symmetry detection, which needs presolving.
+pub fn make_plain(scip: Scip) -> Result<()> {
+    scip.force_param("presolving/maxrounds", "0")?;
+    scip.force_param("propagating/obbt/freq", "-1")?;
+    scip.force_param("misc/usesymmetry", "0")
 }
 
 fn is_confirmed(first: Scip, written: &Written) -> Result<bool> {
@@ -43,7 +59,7 @@ fn is_confirmed(first: Scip, written: &Written) -> Result<bool> {
     solver.set_quiet(true);
     super::include_parts(scip, Origin::Copy, Arc::default())?;
     scip.set_param("misc/catchctrlc", "FALSE")?;
-    scip.set_param("presolving/maxrounds", "0")?;
+    make_plain(scip)?;
     scip.set_param("limits/solutions", "1")?;
     scip.set_param("limits/time", &(FACTOR * first.seconds() + SECONDS).to_string())?;
     problem(scip, &written.model)?;

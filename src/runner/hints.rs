@@ -66,7 +66,7 @@ impl Stall<'_> {
 
     fn poles(&self) -> Option<String> {
         let requirements = self.model.requirements().into_iter();
-        let poles = requirements.filter(|(_, it)| matches!(it, Requirement::Open(_)));
+        let poles = requirements.filter(|(_, it)| *it == Requirement::Open);
         let mut variables: Vec<_> = poles.flat_map(|it| self.model.variables_of(it.0)).collect();
         variables.retain(|&j| internal::is_users(&self.model.variables[j]));
         variables.sort_unstable();

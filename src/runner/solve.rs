@@ -34,6 +34,8 @@ pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
     let gap = if arguments.is_quiet() && !arguments.statistics { "" } else { "\n" };
     let summary = format!("{gap}{}", summary::text(&report));
     let finished = job.finish(&report, arguments.statistics, &summary);
+    // The process ends now. Freeing a large tree takes long, and SoPlex has crashed in it.
+    std::mem::forget(job.solver);
     RunError::first_of([audit_verdict(&report), solver_verdict(&report), finished])
 }
 

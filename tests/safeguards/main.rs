@@ -5,7 +5,12 @@ mod common;
 
 #[path = "../common/cip.rs"]
 mod cip;
+
+mod audit;
+mod continuous_poles;
+mod formula;
 mod integer_programs;
+mod known_answers;
 mod mixed_units;
 
 use std::ops::Range;
@@ -28,8 +33,8 @@ fn seeds(default: u64) -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-/// Judges the program of each seed. None may be wrong, and few open.
-fn judge_all(default: u64, judge: fn(&Folder, u64) -> Verdict) {
+/// Judges the program of each seed. None may be wrong, and at most the share `open_share` open.
+fn judge_all(default: u64, open_share: f64, judge: fn(&Folder, u64) -> Verdict) {
     let (count, queue) = (seeds(default).count(), Mutex::new(seeds(default)));
     let (open, wrong) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
     let work = || {
@@ -51,5 +56,5 @@ fn judge_all(default: u64, judge: fn(&Folder, u64) -> Verdict) {
     let (open, wrong) = (open.into_inner().unwrap(), wrong.into_inner().unwrap());
     println!("{count} programs: {} wrong, {} open {open:?}", wrong.len(), open.len());
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(open.len() <= count / 25, "{open:?}");
+    assert!(open.len() as f64 <= open_share * count as f64, "{open:?}");
 }

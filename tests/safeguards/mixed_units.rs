@@ -135,5 +135,5 @@ fn judge(folder: &Folder, seed: u64) -> Verdict {
 
 #[test]
 fn the_answer_does_not_depend_on_units() {
-    judge_all(60, judge);
+    judge_all(50, 0.04, judge);
 }

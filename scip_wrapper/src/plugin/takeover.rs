@@ -68,7 +68,10 @@ impl Scip {
             }
             match is_checked && self.has_begun_solving() {
                 true => call!(SCIPtrySolFree(scip, &mut solution, 0, 0, 1, 1, 1, &mut is_kept)),
-                false => call!(SCIPaddSolFree(scip, &mut solution, &mut is_kept)),
+                // SCIP would drop a point that is within 1e-9 of a known one, however small both are.
+                false => self.with_every_digit(|| {
+                    call!(SCIPaddSolFree(scip, &mut solution, &mut is_kept))
+                })?,
             }?;
         }
         Ok(is_kept != 0)

@@ -8,7 +8,7 @@ mod partial;
 mod relay;
 mod stop;
 
-use std::ffi::{CStr, CString, c_uint};
+use std::ffi::{CString, c_uint};
 use std::path::Path;
 use std::ptr::{null, null_mut};
 
@@ -104,18 +104,7 @@ impl Solver {
     /// Lets `state` read or build a problem without losing the numbers that SCIP takes for zero.
     /// SCIP drops them from its own copy as it begins to solve.
     pub fn with_every_digit<T>(&mut self, state: impl FnOnce(&mut Self) -> T) -> Result<T> {
-        const EPSILON: &CStr = c"numerics/epsilon";
-        let (scip, name) = (self.scip, EPSILON.to_string_lossy());
-        let (before, is_fixed) = (scip.param::<f64>(&name)?, scip.is_param_fixed(&name));
-        // SAFETY: the parameter exists.
-        unsafe { call!(SCIPunfixParam(self.raw(), EPSILON.as_ptr())) }?;
-        scip.set_param(&name, "1e-20")?;
-        let result = state(self);
-        scip.set_param(&name, &before.to_string())?;
-        if is_fixed {
-            scip.fix_param(&name)?;
-        }
-        Ok(result)
+        self.scip.with_every_digit(|| state(self))
     }
 
     /// Reads a model with the reader for the extension `reader`, or for the file's own.

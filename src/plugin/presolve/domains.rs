@@ -8,6 +8,7 @@ use scip_wrapper::Result;
 use scip_wrapper::plugin::{Unary, Var};
 
 use super::building::Builder;
+use super::even_roots;
 use super::reformulation::{self, Step};
 use crate::model::Requirement;
 use crate::plugin::part::Part;
@@ -16,7 +17,13 @@ use crate::plugin::statistics::Account;
 use crate::signomial::Interval;
 
 pub fn include(part: Part) -> Result<()> {
-    reformulation::include(part, Step::Early(add))
+    reformulation::include(
+        part,
+        Step::Early(|plugin, account| {
+            add(plugin, account)?;
+            even_roots::protect(plugin, account)
+        }),
+    )
 }
 
 fn add(plugin: &Plugin, account: &Account) -> Result<()> {
@@ -33,7 +40,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<()> {
         let name = format!("espcuts_domain{node}");
         let value = audited.as_ref().map(|values| values[node]);
         let (value, sides) = match requirement {
-            Requirement::Open(_) => {
+            Requirement::Open => {
                 open.push(node);
                 continue;
             }

@@ -115,6 +115,7 @@ fn keep(plugin: &Plugin, account: &Account) -> Result<()> {
             })?;
             let replaced = [(constraint, body)];
             rewriting::replace(plugin, account, &replaced)?;
+            plugin.note_reformulation()?;
             account.count(true);
         }
     }

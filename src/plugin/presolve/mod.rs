@@ -3,6 +3,7 @@
 mod building;
 pub mod cleared_constraints;
 pub mod domains;
+mod even_roots;
 pub mod factored_form;
 pub mod handover;
 mod hold;

@@ -18,6 +18,7 @@ use super::{Written, building};
 use crate::model::{Extremes, Rescaled, Units};
 use crate::plugin::audit::Audit;
 use crate::plugin::part::Part;
+use crate::plugin::second_opinion;
 use crate::plugin::state::{Origin, Plugin};
 
 /// A slice is a quarter of the nodes so far, and at most so many.
@@ -62,7 +63,13 @@ fn start(host: &Host) -> Result<Option<Box<dyn Search>>> {
     let Some(copy) = copy else { return Ok(None) };
     let inner = Inner::new(host, copy)?;
     let (is_second_opinion, earlier_nodes, retries) = (false, 0, 0);
-    Ok(Some(Box::new(RescaledSolve { inner, is_rescaled, is_second_opinion, earlier_nodes, retries })))
+    Ok(Some(Box::new(RescaledSolve {
+        inner,
+        is_rescaled,
+        is_second_opinion,
+        earlier_nodes,
+        retries,
+    })))
 }
 
 struct RescaledSolve {
@@ -84,8 +91,9 @@ impl Search for RescaledSolve {
             let solved = self.inner.solve_slice(host, gap);
             let outcome = self.inner.relay(host)?;
             let next = self.better_units(host, &outcome, solved.is_err());
-            let is_trusted =
-                next.is_none() && outcome.status != Status::Infeasible && (self.is_rescaled || host.best().is_some() || host.must_stop());
+            let is_trusted = next.is_none()
+                && outcome.status != Status::Infeasible
+                && (self.is_rescaled || host.best().is_some() || host.must_stop());
             self.inner.report(host, &outcome, self.earlier_nodes, is_trusted)?;
             if let Some(units) = next {
                 let copy = host.written.model.rescaled(&units);
@@ -108,7 +116,7 @@ impl Search for RescaledSolve {
                     self.earlier_nodes += outcome.nodes;
                     (self.inner, self.is_second_opinion) =
                         (Inner::new(host, self.inner.rescaled.clone())?, true);
-                    self.inner.solver.scip().force_param("presolving/maxrounds", "0")?;
+                    second_opinion::make_plain(self.inner.solver.scip())?;
                 }
                 Status::Infeasible if outcome.nodes > 1 && !has_box(host) => {
                     return Ok(Ending::Undecided(NO_PROOF.into()));

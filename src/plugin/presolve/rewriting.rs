@@ -62,6 +62,5 @@ pub fn replace(
     plugin.with_audit(|audit| {
         audit.forget_variables();
         Ok(())
-    })?;
-    plugin.note_reformulation()
+    })
 }

@@ -76,6 +76,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
         }
     }
     rewriting::replace(plugin, account, &bodies)?;
+    plugin.note_reformulation()?;
     Ok(stand_ins.len() as u32)
 }
 

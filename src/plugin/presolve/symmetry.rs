@@ -67,10 +67,15 @@ fn has_repeated_term(scip: Scip) -> bool {
     let all = all_nodes(scip);
     let mut work_left = MAX_PASSES * all.len();
     let mut sums = all.iter().filter(|expr| matches!(expr.kind(), ExprKind::Sum { .. }));
-    sums.any(|sum| {
-        let terms: FxHashSet<Expr> = sum.children().iter().copied().collect();
-        let below = nodes(sum.children().iter().flat_map(|term| term.children().to_vec()));
-        work_left = work_left.saturating_sub(below.len());
-        work_left == 0 || below.iter().any(|expr| terms.contains(expr))
-    })
+    let repeats_child = |expr: &Expr| {
+        expr.children().iter().collect::<FxHashSet<_>>().len() < expr.children().len()
+    };
+    // Only an expression that was never simplified has that, on which the detection can crash.
+    all.iter().filter(|expr| expr.children().len() > 1).any(repeats_child)
+        || sums.any(|sum| {
+            let terms: FxHashSet<Expr> = sum.children().iter().copied().collect();
+            let below = nodes(sum.children().iter().flat_map(|term| term.children().to_vec()));
+            work_left = work_left.saturating_sub(below.len());
+            work_left == 0 || below.iter().any(|expr| terms.contains(expr))
+        })
 }

@@ -4,7 +4,7 @@ use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, Var};
 
 use super::backoff::Backoff;
-use super::rows::Purpose;
+use super::rows::{Premises, Purpose};
 use crate::cuts::GraphFamily;
 use crate::plugin::part::Part;
 use crate::plugin::statistics::Account;
@@ -48,7 +48,9 @@ impl BlockSeparator {
             let violation = MIN_EFFICACY * cut.norm();
             if cut.violation(&at.point) > violation {
                 let purpose = Purpose::Separate { point: Point::LP, violation };
-                effect = effect.max(self.part.plugin.add_cut(account, &vars, &cut, purpose)?);
+                let premises = if block.is_of_graph { Premises::Graph } else { Premises::Model };
+                effect =
+                    effect.max(self.part.plugin.add_cut(account, &vars, &cut, purpose, premises)?);
             }
             if effect == Effect::Cutoff {
                 break;

@@ -8,7 +8,7 @@ use scip_wrapper::{Result, Scip};
 
 use super::TermService;
 use super::backoff::Backoff;
-use super::rows::Purpose;
+use super::rows::{Premises, Purpose};
 use crate::cuts::Cut;
 use crate::cuts::intersection::FreeSet;
 use crate::plugin::audit::Audit;
@@ -111,7 +111,14 @@ fn add_cut(
     };
     let in_cone = |audit: &Audit| facets.iter().all(|facet| facet.holds_at(audit));
     let purpose = Purpose::Separate { point: Point::LP, violation: 0.5 };
-    plugin.add_row(account, &vars, &cut, plugin.scip.depth() > 0, purpose, in_cone)
+    plugin.add_row(
+        account,
+        &vars,
+        &cut,
+        plugin.scip.depth() > 0,
+        purpose,
+        Premises::Other(&in_cone),
+    )
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

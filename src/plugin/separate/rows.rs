@@ -4,7 +4,7 @@ use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, PreparedCut, Var};
 
 use crate::cuts::{Cut, Sample};
-use crate::plugin::audit::Audit;
+use crate::plugin::audit::{self, Audit};
 use crate::plugin::state::Plugin;
 use crate::plugin::statistics::Account;
 use crate::signomial::{Interval, Small};
@@ -18,6 +18,17 @@ pub enum Purpose {
         point: Point,
         violation: f64,
     },
+}
+
+/// What a cut rests on, besides its box.
+#[derive(Clone, Copy)]
+pub enum Premises<'a> {
+    /// Each auxiliary variable equals its expression.
+    Graph,
+    /// Any solution of the model will do.
+    Model,
+    /// Whether the audit's solution meets them.
+    Other(&'a dyn Fn(&Audit) -> bool),
 }
 
 /// The bounds at the current node and the values at a point, for some variables.
@@ -42,19 +53,20 @@ impl Plugin {
         Snapshot { bounds: self.local_box(vars), point }
     }
 
-    /// Adds a cut over `vars` that rests on its box alone.
+    /// Adds a cut over `vars` that is local if its box is.
     pub fn add_cut(
         &self,
         account: &Account,
         vars: &[Var],
         cut: &Cut,
         purpose: Purpose,
+        premises: Premises,
     ) -> Result<Effect> {
         let covers = |(&var, valid_on): (&Var, &Interval)| {
             valid_on.covers(self.scip.global_bounds(var).into())
         };
         let is_local = self.scip.depth() > 0 && !vars.iter().zip(&cut.valid_on).all(covers);
-        self.add_row(account, vars, cut, is_local, purpose, |_| true)
+        self.add_row(account, vars, cut, is_local, purpose, premises)
     }
 
     /// Adds a cut over `vars` that rests on its box and on `premises`.
@@ -65,7 +77,7 @@ impl Plugin {
         cut: &Cut,
         is_local: bool,
         purpose: Purpose,
-        premises: impl FnOnce(&Audit) -> bool,
+        premises: Premises,
     ) -> Result<Effect> {
         let scip = self.scip;
         let terms = || vars.iter().copied().zip(cut.coefficients.iter().copied());
@@ -96,19 +108,24 @@ impl Plugin {
             };
             let is_changed =
                 prepared.terms().count() < terms().filter(|term| term.1 != 0.0).count();
-            let binds = premises(audit)
-                && audit.is_in(vars.iter().copied().zip(cut.valid_on.iter().copied()))
-                && (!is_changed
-                    || audit.is_in(vars.iter().map(|&var| (var, kept_within(var).into()))));
-            audit.check(
-                audit.activity(prepared.terms()).filter(|_| binds),
-                Interval::at_most(prepared.rhs()),
-                || {
-                    let terms: Vec<_> =
-                        prepared.terms().map(|(var, a)| format!("{a:+e} {}", var.name())).collect();
-                    format!("{}: the cut {}", account.technique.key, terms.join(" "))
-                },
-            );
+            let bounds = vars.iter().zip(&cut.valid_on).map(|(&var, &valid_on)| match is_changed {
+                true => (var, valid_on.intersect(kept_within(var).into())),
+                false => (var, valid_on),
+            });
+            let bounds: Vec<(Var, Interval)> = bounds.collect();
+            let is_in_box = audit.is_in(bounds.iter().copied());
+            let found = match premises {
+                Premises::Graph if !is_in_box => audit.witness(scip, &bounds).and_then(|values| {
+                    audit::activity(prepared.terms(), |var| values.get(&var).copied())
+                }),
+                Premises::Other(are_met) if !are_met(audit) => None,
+                _ => audit.activity(prepared.terms()).filter(|_| is_in_box),
+            };
+            audit.check(found, Interval::at_most(prepared.rhs()), || {
+                let terms: Vec<_> =
+                    prepared.terms().map(|(var, a)| format!("{a:+e} {}", var.name())).collect();
+                format!("{}: the cut {}", account.technique.key, terms.join(" "))
+            });
             Ok(())
         })?;
         let separator = *account.separator.get().expect("a cut family has a separator");

@@ -7,7 +7,7 @@ use scip_wrapper::plugin::{
 };
 use scip_wrapper::{Result, Scip};
 
-use super::rows::{Purpose, Snapshot};
+use super::rows::{Premises, Purpose, Snapshot};
 use crate::cuts::TermFamily;
 use crate::plugin::monomials::Factors;
 use crate::plugin::overrides::EXTERNAL_BRANCHING;
@@ -77,7 +77,7 @@ impl TermHandler {
                     }
                     Some(point) => Purpose::Separate { point, violation },
                 };
-                self.0.add_cut(account, &detected.vars, cut, purpose)
+                self.0.add_cut(account, &detected.vars, cut, purpose, Premises::Graph)
             })?;
             if effect > Effect::DidNotFind {
                 return Ok(effect);

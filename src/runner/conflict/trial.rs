@@ -86,6 +86,8 @@ fn solve(
     solver.set_quiet(true);
     plugin::include(scip, Setting::Auto)?;
     scip.set_param("misc/catchctrlc", "FALSE")?;
+    // Its symmetry detection has crashed on parts of models.
+    scip.set_param("misc/usesymmetry", "0")?;
     scip.set_param("limits/time", &seconds.to_string())?;
     if method == Method::WithoutPresolving {
         scip.set_emphasis("presolving off")?;

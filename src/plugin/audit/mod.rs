@@ -1,7 +1,9 @@
 //! Checks cuts, bounds and added constraints at a known solution, which none of them may remove.
 //!
 //! A result is derived from premises, such as a box or rows of the LP. It binds the solution only
-//! if the solution meets them; otherwise the check counts as skipped.
+//! if the solution meets them; otherwise the check takes a [witness](witness), or is skipped.
+
+mod witness;
 
 use std::collections::{HashMap, HashSet};
 
@@ -50,6 +52,8 @@ pub struct Audit {
     solution: HashMap<String, f64>,
     /// The solution in the variables of the current run.
     values: HashMap<Var, f64>,
+    /// What each auxiliary variable of the current run stands for.
+    expressions: HashMap<Var, Expr>,
     /// Variables that the plugin added in this solve, each as another one over a unit.
     pub multiples: Vec<(Var, Var, f64)>,
     pub report: AuditReport,
@@ -83,6 +87,7 @@ impl Audit {
         Ok(Self {
             solution,
             values: HashMap::new(),
+            expressions: HashMap::new(),
             multiples: Vec::new(),
             report: AuditReport::default(),
         })
@@ -114,6 +119,7 @@ impl Audit {
     }
 
     pub fn forget_variables(&mut self) {
+        self.expressions.clear();
         self.values.clear();
     }
 
@@ -152,7 +158,9 @@ impl Audit {
         logarithms: impl Iterator<Item = (Var, Var)>,
     ) -> Result<()> {
         self.learn_variables(scip)?;
-        for (expr, value) in self.evaluate(scip, all_nodes(scip)) {
+        let all = all_nodes(scip);
+        self.expressions = all.iter().filter_map(|&expr| Some((expr.variable()?, expr))).collect();
+        for (expr, value) in self.evaluate(scip, all) {
             self.values.extend(expr.variable().map(|var| (var, into_bounds(scip, var, value))));
         }
         for (logarithm, of) in logarithms {
@@ -164,7 +172,7 @@ impl Audit {
     }
 
     pub fn knows(&self, var: Var) -> bool {
-        self.values.contains_key(&var)
+        self.expressions.contains_key(&var)
     }
 
     pub fn value(&self, var: Var) -> Option<f64> {
@@ -173,10 +181,7 @@ impl Audit {
 
     /// The sum of the terms at the solution, and the size of the largest.
     pub fn activity(&self, terms: impl IntoIterator<Item = (Var, f64)>) -> Option<(f64, f64)> {
-        terms.into_iter().try_fold((0.0, 0.0_f64), |(sum, size), (var, coefficient)| {
-            let summand = coefficient * self.value(var)?;
-            Some((sum + summand, size.max(summand.abs())))
-        })
+        activity(terms, |var| self.value(var))
     }
 
     /// Whether the solution is in the box, up to rounding.
@@ -229,6 +234,17 @@ impl Audit {
             format!("{} is {value:e} at the solution, outside [{lower:e}, {upper:e}]", claim())
         });
     }
+}
+
+/// The sum of the terms at some values, and the size of the largest.
+pub fn activity(
+    terms: impl IntoIterator<Item = (Var, f64)>,
+    value: impl Fn(Var) -> Option<f64>,
+) -> Option<(f64, f64)> {
+    terms.into_iter().try_fold((0.0, 0.0_f64), |(sum, size), (var, coefficient)| {
+        let summand = coefficient * value(var)?;
+        Some((sum + summand, size.max(summand.abs())))
+    })
 }
 
 /// A solution may miss a bound or a constraint's side by SCIP's tolerance.

@@ -1,0 +1,62 @@
+//! The audit can fail: on a wrong point, on a wrong result, and on each safeguard's claims.
+
+use crate::cip::cip;
+use crate::common::Folder;
+
+const SABOTAGE: &str = "--param nlhdlr/espcuts/audit/sabotage=TRUE";
+const SCIPS_TREE: &str = "--quiet --param nlhdlr/espcuts/logspace=FALSE";
+
+fn folder(variables: &[&str], row: &str, point: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("m.cip", cip(variables, &[row.into()]));
+    folder.write("m.sol", point);
+    folder
+}
+
+#[test]
+fn a_point_that_is_no_solution_exits_with_2() {
+    let variables = ["continuous x 1 0 4", "continuous y 1 0 4"];
+    for (point, cause) in [("x 1\ny 1\n", "violates the constraint c0"), ("x 2\ny 2\nz 1\n", " z")]
+    {
+        let run = folder(&variables, "<x>^1.5*<y> >= 2", point).run("m.cip --quiet --audit m.sol");
+        assert!(run.expect_code(2).stderr.contains(cause), "{cause}");
+    }
+}
+
+/// To SCIP alone, the only solution is zero.
+#[test]
+fn a_result_that_contradicts_the_point_exits_with_3() {
+    let variables = ["continuous r 1 0 1e-5"];
+    let folder = folder(&variables, "1e18*<r>^2 == 0.0004", "r 2e-11\n");
+    let run = folder.run("m.cip --quiet --audit m.sol --setting scip").expect_code(3);
+    assert!(run.stderr.contains("result: "), "{}", run.stderr);
+    folder.run("m.cip --quiet --audit m.sol").expect_code(0);
+}
+
+#[test]
+fn the_constraints_of_domains_are_audited() {
+    let variables = ["integer n 1 -3 3", "continuous p 1 -4 4"];
+    let folder = folder(&variables, "<p>^0.5 + 1/<n> <= 1", "n -1\np 1\n");
+    folder.run(&format!("m.cip {SCIPS_TREE} --audit m.sol")).expect_code(0);
+    let run = folder.run(&format!("m.cip {SCIPS_TREE} --audit m.sol {SABOTAGE}")).expect_code(3);
+    assert!(run.stderr.contains("domains: "), "{}", run.stderr);
+}
+
+#[test]
+fn a_rescaled_copy_is_audited() {
+    let variables = ["continuous x 1e5 1e-5 9e-5", "continuous y 1e5 1e-5 9e-5"];
+    let folder = folder(&variables, "<x>^1.5*<y>^2 - 1e-12*<x> >= 1e-16", "x 8e-5\ny 8e-5\n");
+    let result = folder.solve("m.cip --audit m.sol --param nlhdlr/espcuts/logspace=FALSE");
+    assert!(result["techniques"]["units"] != 0 && result["audit"]["checked"].as_u64() > Some(1));
+    folder.run(&format!("m.cip {SCIPS_TREE} --audit m.sol {SABOTAGE}")).expect_code(3);
+}
+
+#[test]
+fn most_cuts_in_a_tree_are_checked() {
+    let variables = ["continuous x 1 0.5 9", "continuous y -1 0.5 9", "continuous z -1 0.5 9"];
+    let row = "<x>^1.5*<y>^0.7*<z>^(-1) + <x>^(-1)*<y>^1.2*<z>^1.4 - 3*<x>^0.5*<z>^0.8 == -1";
+    let folder = folder(&variables, row, "x 1\ny 1\nz 1\n");
+    let audit = &folder.solve("m.cip --audit m.sol --setting oc --gap 1e-6")["audit"];
+    let [checked, skipped] = ["checked", "skipped"].map(|key| audit[key].as_u64().unwrap());
+    assert!(checked > 50 && checked > 3 * skipped, "{audit}");
+}

@@ -1,0 +1,158 @@
+//! One small model for each way in which an answer has gone wrong, with the value by hand.
+
+use serde_json::Value;
+
+use crate::cip::cip;
+use crate::common::Folder;
+
+const SCIPS_TREE: &str = "--param nlhdlr/espcuts/logspace=FALSE";
+
+fn solve(variables: &[&str], rows: &[&str], options: &str) -> Value {
+    let (folder, rows) = (Folder::new(), rows.iter().map(|row| row.to_string()));
+    folder.write("m.cip", cip(variables, &rows.collect::<Vec<_>>()));
+    folder.solve(&format!("m.cip --node-limit 20000 {options}"))
+}
+
+fn is_optimum(result: &Value, optimum: f64) -> bool {
+    let is_close = |value: f64| (value - optimum).abs() <= 3e-4 * optimum.abs();
+    result["status"] == "optimal" && result["primal_bound"].as_f64().is_some_and(is_close)
+}
+
+/// Both with the log-space search and without it.
+#[track_caller]
+fn expect(variables: &[&str], rows: &[&str], optimum: f64) {
+    for options in ["", SCIPS_TREE] {
+        let result = solve(variables, rows, options);
+        assert!(is_optimum(&result, optimum), "{options}: {optimum} is right, not {result}");
+    }
+}
+
+/// As [`expect`], and the technique is what makes it so.
+#[track_caller]
+fn expect_from(technique: &str, variables: &[&str], rows: &[&str], optimum: f64) {
+    expect(variables, rows, optimum);
+    let off = format!("{SCIPS_TREE} --param nlhdlr/espcuts/{technique}=FALSE");
+    assert!(!is_optimum(&solve(variables, rows, &off), optimum), "{technique} is not needed");
+}
+
+#[test]
+fn a_divisor_from_zero_is_not_fixed_there() {
+    expect_from("domains", &["continuous a 0 0 7", "continuous b 1 2 9"], &["<b>/<a> >= 3"], 2.0);
+}
+
+#[test]
+fn a_root_is_not_fixed_outside_its_domain() {
+    let variables = ["continuous p 1 -4 8", "continuous w 1 2 3", "continuous t 1 -inf +inf"];
+    expect(&variables, &["<w>*(<p> - 1)^1.5 - <t> <= 0"], 3.0);
+}
+
+#[test]
+fn a_root_of_a_square_stays_positive() {
+    let variables = ["continuous x 1 -5 5", "continuous y 0 0 0"];
+    expect_from("domains", &variables, &["(<x>^2 + <y>^2)^(-0.5) >= 4"], -0.25);
+    expect_from("domains", &variables, &["((<x> - 1)^(-2))^0.5 >= 4"], 0.75);
+}
+
+#[test]
+fn a_cancelled_divisor_keeps_its_pole() {
+    let variables = ["integer n 1 0 5", "continuous y 1 0 9"];
+    expect(&variables, &["<n>*<y>/<n> >= 2"], 3.0);
+    let variables = ["integer m 0 -9 9", "integer n 0 -9 9", "continuous t 1 0 +inf"];
+    expect(&variables, &["<m>/<n> == -3", "<m>^2 + <n>^2 - <t> <= 0"], 10.0);
+}
+
+#[test]
+fn a_switched_off_divisor_is_no_solution() {
+    let variables = ["continuous flow 1 0 10", "integer open 5 0 1", "continuous load 1 0 10"];
+    let rows = ["<flow> - 10*<open> <= 0", "<load>/<flow> <= 2"];
+    let result = solve(&variables, &rows, SCIPS_TREE);
+    let value = result["primal_bound"].as_f64();
+    assert!(value.is_some_and(|value| value > 4.999), "{result}");
+}
+
+#[test]
+fn a_limit_at_a_pole_is_approached() {
+    let variables = ["continuous x 3 0 1", "continuous t 1 -inf +inf"];
+    expect(&variables, &["1 - <x>*log(<x>) - <t> <= 0"], 1.0);
+}
+
+#[test]
+fn a_row_of_tiny_values_is_held() {
+    // A rod's second moment of area, in metres.
+    let variables = ["continuous r 1 0.001 0.1"];
+    expect_from("units", &variables, &["0.785398*<r>^4 >= 1.2566368e-7"], 0.02);
+}
+
+#[test]
+fn tiny_and_huge_values_need_no_bounds() {
+    let variables = ["continuous x 1 0 +inf", "continuous y 0 0 +inf"];
+    for unit in [1e-12, 1e12] {
+        let rows = [
+            format!("{0:e}*<x> + {0:e}*<y> >= 5", 1.0 / unit),
+            format!("{:e}*<y> <= 1", 1.0 / unit),
+        ];
+        expect(&variables, &[&rows[0], &rows[1]], 4.0 * unit);
+    }
+}
+
+#[test]
+fn a_tiny_exponential_is_a_unit_too() {
+    // An Arrhenius rate: 1e13·exp(−12000/T) ≥ 2 from T = 12000/ln(5e12).
+    let rows = ["1e13*exp(-12000/<T>) >= 2"];
+    expect(&["continuous T 1 300 500"], &rows, 12000.0 / 5e12_f64.ln());
+}
+
+#[test]
+fn terms_that_only_look_alike_are_not_symmetric() {
+    let variables = ["continuous u 0 0 9", "continuous v 0 0 9", "continuous t 1 -inf +inf"];
+    for (a, b) in [(5, 1), (1, 5)] {
+        let objective = format!("{a}*<u>^0.5 + {b}*<v>^0.5 + <u> + <v> - <t> <= 0");
+        expect(&variables, &[&objective, "<u> + <v> >= 4"], 6.0);
+        let without_presolving = format!("{SCIPS_TREE} --param presolving/maxrounds=0");
+        assert!(is_optimum(
+            &solve(&variables, &[&objective, "<u> + <v> >= 4"], &without_presolving),
+            6.0
+        ));
+    }
+}
+
+#[test]
+fn a_copy_without_denominators_replaces_no_constraint() {
+    let variables = ["continuous p 1 0 50", "continuous q -1 1e-6 5", "continuous r -1 0 5"];
+    let rows = ["<p>/<q> - <r> <= 0", "-2 <= <p> - <q>*<r> <= 2"];
+    // With p = 0, the product q·r is at most 2.
+    expect(&variables, &rows, -5.4);
+}
+
+#[test]
+fn a_copy_without_denominators_keeps_the_tolerance() {
+    let variables = ["integer m 1 201 900", "integer n 1 100 3000"];
+    expect(&variables, &["<m>/<n> == 0.2857143"], 202.0 + 707.0);
+}
+
+#[test]
+fn a_divisor_is_not_scaled_into_its_pole() {
+    let variables = ["continuous d 0 2e-5 1e6", "continuous w 0 0 1e6", "continuous t 1 0 +inf"];
+    let rows = [
+        "1e-20*<d>^2*<w>^2 + 1e-15*<d>^3 + 1e-15*<w>^3 >= 1",
+        "1e-6*<w> + 1e-15*<d>^3 - 1e-4/<d> - <t> <= -9",
+    ];
+    expect(&variables, &rows, 4.1);
+}
+
+#[test]
+fn a_model_that_is_infeasible_without_bounds_is_still_called_so() {
+    let variables = ["continuous x 1 -inf +inf", "continuous y 1 -inf +inf"];
+    let result = solve(&variables, &["<x>^2 + exp(<y>) <= 1", "<x>^2 >= 4"], "");
+    assert_eq!(result["status"], "infeasible", "{result}");
+}
+
+#[test]
+fn the_safeguards_leave_an_ordinary_model_alone() {
+    let variables = ["continuous x -1 1 4", "continuous y -1 1 4"];
+    let result = solve(&variables, &["<x>^1.5*<y>^0.5 + sin(<y>) <= 6"], "");
+    assert_eq!(result["status"], "optimal");
+    for safeguard in ["units", "domains", "symmetry"] {
+        assert!(result["techniques"][safeguard].is_null(), "{result}");
+    }
+}
