@@ -119,11 +119,14 @@ pub fn log_sum_exp(terms: &[Affine], point: &[f64]) -> f64 {
     largest + values.iter().map(|value| (value - largest).exp()).sum::<f64>().ln()
 }
 
-/// The affine function below LSE that touches it at a point.
-pub fn tangent(terms: &[Affine], point: &[f64]) -> Affine {
-    let total = log_sum_exp(terms, point);
+/// An affine function below LSE. Its weights are the terms' shares at a point, except that the part
+/// `evenly` of one is spread over all. With none of that it touches at the point.
+pub fn tangent(terms: &[Affine], point: &[f64], evenly: f64) -> Affine {
     // A term with no share at all could never come back.
-    let shares = || terms.iter().map(|term| (term, (term.value(point) - total).exp().max(1e-15)));
+    let (total, least) = (log_sum_exp(terms, point), evenly.max(1e-15) / terms.len() as f64);
+    let share = |term: &Affine| least + (1.0 - evenly) * (term.value(point) - total).exp();
+    let shares =
+        || terms.iter().map(|term| (term, if terms.len() > 1 { share(term) } else { 1.0 }));
     Affine {
         constant: shares().map(|(term, share)| share * (term.constant - share.ln())).sum(),
         terms: collect(shares().flat_map(|(term, share)| scaled(&term.terms, share))),

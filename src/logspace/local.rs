@@ -6,7 +6,7 @@
 //! at a rising price. An equation is two such rows, which would leave no room to move: they are
 //! eased, by less and less as the steps shrink.
 
-use super::affine::{Affine, log_sum_exp};
+use super::affine::{Affine, log_sum_exp, tangent};
 use super::convex::{Options, Problem, Proposal, Status};
 use super::effort::Effort;
 use super::polish::polish;
@@ -26,8 +26,12 @@ const ANCHOR: f64 = 0.05;
 const PRICES: Interval = Interval::new(20.0, 1e6);
 const FIRST_EASE: f64 = 0.03;
 
-/// The most ease falls by this factor with each step, so that none is left at the last.
-const EASE_DECAY: f64 = 0.75;
+/// Far from feasibility, up to this part of a tangent's weight is spread over all terms. Otherwise
+/// the first steps shrink a term that is needed to nothing, and it never comes back.
+const MOST_EVENLY: f64 = 0.2;
+
+/// That part and the most ease fall by this factor with each step, so that none is left at the last.
+const DECAY: f64 = 0.75;
 
 /// A descent is given up if so many more steps like its last would not beat the best solution.
 const PATIENCE: f64 = 30.0;
@@ -119,7 +123,7 @@ impl<'a> Descent<'a> {
         };
         let eases = program.nonconvex.iter().map(ease).collect();
         let tolerance = if program.nonconvex.is_empty() { FINE } else { COARSE };
-        Self { program, bounds, point, eases, price: 20.0, tolerance }
+        Self { program, bounds, point, eases, price: PRICES.lower, tolerance }
     }
 
     fn run(mut self, to_beat: f64, effort: &Effort) -> Option<Solution> {
@@ -129,8 +133,12 @@ impl<'a> Descent<'a> {
         for step in 0..MAX_STEPS {
             let ahead: Vec<f64> =
                 self.point.iter().zip(&before).map(|(z, old)| z + momentum * (z - old)).collect();
-            let touching =
-                |row: &Row| row.tangents(if row.is_equation { &self.point } else { &ahead });
+            let evenly = self.missed(&self.point).min(MOST_EVENLY) * DECAY.powi(step);
+            let touching = |row: &Row| {
+                let at = if row.is_equation { &self.point } else { &ahead };
+                [&row.left, &row.right]
+                    .map(|terms| tangent(terms, at, if evenly > COARSE { evenly } else { 0.0 }))
+            };
             let tangents: Vec<[Affine; 2]> = rows.iter().map(touching).collect();
             let Proposal { status, point, .. } =
                 self.step(&tangents, rows.is_empty() || failures > 1, effort);
@@ -142,7 +150,7 @@ impl<'a> Descent<'a> {
             {
                 momentum = 0.0;
                 continue;
-            } else if self.missed(&point) > self.missed(&self.point) + 1e-3
+            } else if self.missed(&point) > self.missed(&self.point) + COARSE
                 && self.price < PRICES.upper
             {
                 // The price is so low that the step has thrown the point away.
@@ -168,17 +176,16 @@ impl<'a> Descent<'a> {
             {
                 return Some(Solution { point: self.point, is_settled: true });
             } else if missed > self.tolerance.max(0.1 * ACCEPTABLE) && failures == 0 {
-                stalls += u32::from(
-                    self.price >= 300.0 && missed > 0.8 * missed_before && missed > 1e-3
-                        || self.price >= PRICES.upper,
-                );
+                let is_stuck =
+                    self.price > 10.0 * PRICES.lower && missed > COARSE.max(0.8 * missed_before);
+                stalls += u32::from(is_stuck || self.price >= PRICES.upper);
                 self.price = PRICES.clamp(4.0 * self.price);
             } else if step > 1 && goal - PATIENCE * gain.abs().max(self.tolerance) > to_beat {
                 return None;
             }
             self.tolerance = (0.01 * gain.abs().max(widest)).clamp(FINE, self.tolerance);
-            let worth = if gain.abs() > 1e-6 { 3.0 * gain.abs() } else { 0.0 };
-            self.adapt_eases(&tangents, (FIRST_EASE * EASE_DECAY.powi(step + 1)).min(worth));
+            let worth = if gain.abs() > 100.0 * FINE { 3.0 * gain.abs() } else { 0.0 };
+            self.adapt_eases(&tangents, (FIRST_EASE * DECAY.powi(step + 1)).min(worth));
         }
         Some(Solution { point: self.point, is_settled: false })
     }
@@ -187,15 +194,10 @@ impl<'a> Descent<'a> {
     fn step(&self, tangents: &[[Affine; 2]], must_succeed: bool, effort: &Effort) -> Proposal {
         let program = self.program;
         let mut problem = program.convex_part(self.bounds, &self.point);
-        let (is_shared, mut shared) = (self.missed(&self.point) > 1e9, None);
         for ((row, [left, right]), &ease) in program.nonconvex.iter().zip(tangents).zip(&self.eases)
         {
-            let mut pay = || {
-                let paid = problem.add_variable(Interval::new(0.0, 1e3 * self.price), 1.0);
-                problem.cost.terms.extend_from_slice(&paid.terms);
-                paid
-            };
-            let paid = if is_shared { shared.get_or_insert_with(pay).clone() } else { pay() };
+            let paid = problem.add_variable(Interval::new(0.0, 1e3 * self.price), 1.0);
+            problem.cost.terms.extend_from_slice(&paid.terms);
             let allowed = paid.times(self.price.recip()).shifted(ease);
             problem.add_row(&row.left, &right.plus(1.0, &allowed));
             if row.is_equation {

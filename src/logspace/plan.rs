@@ -70,7 +70,7 @@ impl Plan {
         plan.ratios = program.nonconvex.iter().map(Row::ratios).sum();
         plan.integers = program.integers.len();
         plan.is_kept = plan.form.is_exact && plan.is_design_model(&program);
-        let is_tried = plan.ratios <= MAX_TRIED_RATIOS;
+        let is_tried = plan.ratios <= MAX_TRIED_RATIOS && !plan.has_integer_equation();
         (plan.is_kept || is_tried).then_some(plan)
     }
 
@@ -84,10 +84,20 @@ impl Plan {
                 .terms()
                 .flat_map(|term| &term.powers)
                 .all(|pair| is_size(&self.form.columns[pair.0]));
-        let is_beyond_scip =
-            || (is_single && self.is_badly_scaled()) || self.has_endless_term(program);
-        (is_single && 4 * (self.ratios + self.integers) <= variables)
-            || (has_plain_signs && self.ratios <= 2 * variables && is_beyond_scip())
+        let (is_extreme, is_sparse) = (self.is_badly_scaled(), self.ratios <= 2 * variables);
+        (is_single && (4 * (self.ratios + self.integers) <= variables || (is_sparse && is_extreme)))
+            || (has_plain_signs && (is_sparse || is_extreme) && self.has_endless_term(program))
+    }
+
+    /// Such an equation has isolated solutions, which no relaxation helps to find.
+    fn has_integer_equation(&self) -> bool {
+        let mut equations =
+            self.form.constraints.iter().filter(|constraint| constraint.is_equation);
+        equations.any(|equation| equation.body.variables().all(|j| self.form.columns[j].is_integer))
+    }
+
+    pub fn nonlinear_terms(&self) -> usize {
+        self.form.terms().filter(|term| !term.is_linear()).count()
     }
 
     fn is_badly_scaled(&self) -> bool {

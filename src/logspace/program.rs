@@ -44,7 +44,7 @@ impl Row {
     }
 
     pub fn tangents(&self, point: &[f64]) -> [Affine; 2] {
-        [tangent(&self.left, point), tangent(&self.right, point)]
+        [tangent(&self.left, point, 0.0), tangent(&self.right, point, 0.0)]
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Affine> {

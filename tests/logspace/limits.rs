@@ -7,7 +7,7 @@ use crate::common::{Run, assert_close};
 use crate::{folder, least_of_hollow};
 
 /// Ends a test that would otherwise never end.
-const BACKSTOP: &str = "--time-limit 120";
+const BACKSTOP: &str = "--time-limit 30";
 
 #[track_caller]
 fn assert_stopped(result: &Value, status: &str) {

@@ -12,6 +12,13 @@ use crate::logspace::effort::Effort;
 
 const MAX_STEPS: usize = 100;
 
+/// Steps without progress after the gap has closed.
+const MAX_STALLS: usize = 5;
+
+/// A step goes this share of the way to the boundary, and aims at no less than this share of the gap.
+const STEP_SHARE: f64 = 0.98;
+const LEAST_CENTRING: f64 = 0.003;
+
 /// Rows and bounds are eased by this much, so that a single feasible point has an inside.
 const EASE: f64 = 1e-9;
 
@@ -76,7 +83,7 @@ pub fn solve(problem: &Problem, options: Options, effort: &Effort) -> Proposal {
         if bound >= options.enough + 1e-9 {
             best.status = Status::CutOff;
             break;
-        } else if error <= options.tolerance || stalls > 5.0 as usize {
+        } else if error <= options.tolerance || stalls > MAX_STALLS {
             break;
         }
         method.advance(gap);
@@ -107,10 +114,8 @@ impl<'a> Method<'a> {
         let of_terms = values.iter().map(|value| -value);
         let of_bounds =
             problem.bounds.iter().zip(&point).flat_map(|(b, z)| [z - b.lower, b.upper - z]);
-        let (least, mu) = (1.0, 1.0);
-        let mut slacks: Vec<f64> =
-            of_terms.chain(of_bounds).map(|slack| slack.max(least)).collect();
-        let mut multipliers: Vec<f64> = slacks.iter().map(|slack| mu / slack).collect();
+        let mut slacks: Vec<f64> = of_terms.chain(of_bounds).map(|slack| slack.max(1.0)).collect();
+        let mut multipliers: Vec<f64> = slacks.iter().map(|slack| slack.recip()).collect();
         slacks[equations.clone()].fill(0.0);
         multipliers[equations.clone()].fill(0.0);
         let at = Iterate { point, multipliers, slacks };
@@ -156,8 +161,7 @@ impl<'a> Method<'a> {
                 let constant = terms.constants[t] - share - ease;
                 let room = -constant - excess[t];
                 // The slack takes up the logarithm's curvature where it can.
-                let reset = 2.0;
-                if row.len() > 1 && room * reset > slacks[t] && room < reset * slacks[t] {
+                if row.len() > 1 && 0.5 * slacks[t] < room && room < 2.0 * slacks[t] {
                     slacks[t] = room;
                 }
                 excess[t] = slacks[t] - room;
@@ -226,12 +230,16 @@ impl<'a> Method<'a> {
             (at.multipliers[t] + length * step.multipliers[t])
                 * (at.slacks[t] + length * step.slacks[t])
         });
-        let centring = (products.sum::<f64>() / gap).powf(3.0).clamp(0.003, 1.0);
-        let target = (centring * mean).max(0.003 * self.options.tolerance / pairs);
-        let trust = if length < 0.2 { length } else { 1.0 };
-        // Once the gap is small enough, what is left is to meet the rows.
-        let (target, trust) =
-            if gap < 0.1 * self.options.tolerance { (1.0 * mean, 0.0) } else { (target, trust) };
+        let centring = (products.sum::<f64>() / gap).powi(3).clamp(LEAST_CENTRING, 1.0);
+        // The trial step's second-order term counts less if that step was short.
+        let (target, trust) = match gap < 0.1 * self.options.tolerance {
+            // All that is left is to meet the rows.
+            true => (mean, 0.0),
+            false => {
+                let least = LEAST_CENTRING * self.options.tolerance / pairs;
+                ((centring * mean).max(least), if length < 0.2 { length } else { 1.0 })
+            }
+        };
         for ((own, inverses), (nu, sigma)) in self
             .targets
             .iter_mut()
@@ -241,7 +249,7 @@ impl<'a> Method<'a> {
             *own = (target - trust * nu * sigma) * inverses[0];
         }
 
-        let length = (0.98 * self.find_step()).min(1.0);
+        let length = (STEP_SHARE * self.find_step()).min(1.0);
         let Self { at, step, .. } = self;
         for (values, changes) in [
             (&mut at.point, &step.point),

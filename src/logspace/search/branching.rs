@@ -15,6 +15,12 @@ const ON_CURVE: f64 = 1e-9;
 const WHOLE: f64 = 1e-6;
 const BISECTIONS: usize = 30;
 
+/// What each fold costs beyond its multiplier.
+const EVEN_PRICES: Interval = Interval::new(0.01, 10.0);
+
+/// A split lies this share of the way from the middle to the relaxation's point.
+const TOWARDS_POINT: f64 = 0.2;
+
 /// A solved relaxation.
 pub struct View<'a> {
     pub relaxation: &'a Relaxation,
@@ -46,8 +52,7 @@ impl<'a> View<'a> {
         let errors: Vec<f64> = relaxation.folds.iter().map(error).collect();
         let mut prices: Vec<f64> =
             (0..errors.len()).map(|fold| relaxation.secant_multiplier(multipliers, fold)).collect();
-        let even =
-            (1.0 * (threshold - proof.bound) / errors.iter().sum::<f64>()).max(0.01).min(10.0);
+        let even = EVEN_PRICES.clamp((threshold - proof.bound) / errors.iter().sum::<f64>());
         prices.iter_mut().for_each(|price| *price += even);
         Self { relaxation, proof, errors, prices }
     }
@@ -60,7 +65,11 @@ impl<'a> View<'a> {
     pub fn loss(&self) -> f64 {
         let multiplier =
             |fold| self.relaxation.secant_multiplier(&self.proof.proposal.multipliers, fold);
-        self.errors.iter().enumerate().map(|(fold, error)| error * (multiplier(fold) + 0.01)).sum()
+        self.errors
+            .iter()
+            .enumerate()
+            .map(|(fold, error)| error * (multiplier(fold) + EVEN_PRICES.lower))
+            .sum()
     }
 
     /// For each axis, what its folds cost the bound at this point.
@@ -153,7 +162,7 @@ impl<'a> View<'a> {
         let sign = if fold.ratio(range.lower) > 0.0 { -1.0 } else { 1.0 };
         let angle = |position: f64| (0.5 * sign * fold.ratio(position)).exp().atan();
         let middle = 0.5 * (angle(range.lower) + angle(range.upper));
-        let chosen = middle + 0.2 * (angle(range.clamp(self.position(axis))) - middle);
+        let chosen = middle + TOWARDS_POINT * (angle(range.clamp(self.position(axis))) - middle);
         let position = fold.position(2.0 * sign * chosen.tan().ln());
         if range.lower < position && position < range.upper { position } else { range.middle() }
     }

@@ -9,7 +9,7 @@ mod referee;
 mod tree;
 mod witness;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use super::plan::Plan;
@@ -51,6 +51,7 @@ pub struct Search {
     plan: Plan,
     settings: Settings,
     cases: Vec<Option<Opened>>,
+    unopened: BTreeSet<usize>,
     queue: Queue,
     /// Local solves, which come before any node.
     descents: VecDeque<Task>,
@@ -81,6 +82,7 @@ impl Search {
             plan,
             settings,
             cases: Vec::new(),
+            unopened: BTreeSet::new(),
             queue: Queue::default(),
             descents: VecDeque::new(),
             given: VecDeque::new(),
@@ -99,6 +101,7 @@ impl Search {
     fn restart(&mut self, known: f64) {
         (self.floor, self.lowest_threshold) = (f64::INFINITY, f64::INFINITY);
         self.cases = self.plan.cases.iter().map(|_| None).collect();
+        self.unopened = (0..self.cases.len()).collect();
         for (case, signs) in self.plan.cases.iter().enumerate() {
             let bound = signs.plain_bound(&self.plan.form).max(known);
             self.queue.push(Task { case, bound, step: Step::Open });
@@ -117,6 +120,11 @@ impl Search {
             }
         }
         ending
+    }
+
+    fn wants_local_solve(&self, has_solution: bool) -> bool {
+        let is_descending = self.given.iter().any(|task| matches!(task.step, Step::Descend(_)));
+        self.descents.is_empty() && !is_descending && self.pace.wants_local_solve(has_solution)
     }
 
     fn bound(&self) -> f64 {
@@ -204,6 +212,7 @@ impl Run<'_> {
                         ..Outcome::default()
                     });
                 }
+                (Step::Open, _) if !search.unopened.contains(&task.case) => continue,
                 _ if task.bound >= threshold || opened.is_some_and(|opened| opened.is_endless) => {
                     search.floor = search.floor.min(task.bound);
                     continue;
@@ -242,7 +251,23 @@ impl Run<'_> {
         false
     }
 
+    /// Opens a case before its turn, for its local solve: the best bound may be in a case that has
+    /// no solution at all.
+    fn open_early(&mut self) -> bool {
+        let (search, threshold) = (&*self.search, self.threshold());
+        let bound = |case: usize| {
+            search.plan.cases[case].plain_bound(&search.plan.form).max(search.bound())
+        };
+        let Some(case) = search.unopened.iter().copied().find(|&case| bound(case) < threshold)
+        else {
+            return false;
+        };
+        self.open(Task { case, bound: bound(case), step: Step::Open });
+        true
+    }
+
     fn open(&mut self, Task { case, bound, .. }: Task) {
+        self.search.unopened.remove(&case);
         let Search { plan, settings, ease, descents, queue, .. } = &mut *self.search;
         let Plan { form, sizes, cases, .. } = &*plan;
         let Some(program) = Program::of(form, cases[case].clone(), sizes, *ease) else { return };
@@ -290,18 +315,22 @@ impl Run<'_> {
         }
         search.nodes += 1;
         search.floor = search.floor.min(objective(outcome.rest));
-        if !outcome.children.is_empty()
-            && search.descents.is_empty()
-            && !search.given.iter().any(|task| matches!(task.step, Step::Descend(_)))
-            && search.pace.wants_local_solve(self.referee.cutoff().is_finite())
-        {
-            search.descents.push_back(Task { case, bound, step: Step::Descend(outcome.point) });
-        }
+        let is_open = !outcome.children.is_empty();
         for ranges in outcome.children {
             search.queue.push(Task {
                 case,
                 bound: objective(outcome.bound),
                 step: Step::Visit(ranges, outcome.rhythm),
+            });
+        }
+        if is_open
+            && search.wants_local_solve(self.referee.cutoff().is_finite())
+            && !self.open_early()
+        {
+            self.search.descents.push_back(Task {
+                case,
+                bound,
+                step: Step::Descend(outcome.point),
             });
         }
     }

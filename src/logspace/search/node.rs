@@ -9,6 +9,19 @@ use crate::signomial::Interval;
 const COARSE: f64 = 1e-3;
 const FINE: f64 = 1e-8;
 
+/// A node is solved to this share of its gap, and an end of a range to this share of its width.
+const ACCURACY: f64 = 0.02;
+
+/// An end stays if a known point is within this share of the width from it.
+const REACHED: f64 = 0.05;
+
+/// An axis is tightened if its risk is at least this share of the largest.
+const LEAST_RISK: f64 = 0.001;
+const MAX_TIGHTENED_AXES: usize = 100;
+
+/// A wider gap is the box's doing, and tells nothing of progress.
+const BLIND_GAP: f64 = 30.0;
+
 /// All values are goals.
 pub struct Visit {
     pub ranges: Vec<Interval>,
@@ -23,6 +36,14 @@ pub struct Visit {
 pub struct Rhythm {
     interval: u8,
     wait: u8,
+}
+
+impl Rhythm {
+    /// What follows a round that has left this share of the gap.
+    fn after(self, left: f64) -> Self {
+        let interval = if left < 0.8 { 1 } else { (2 * self.interval + 2).min(32) };
+        Self { interval, wait: if left < 0.6 { 0 } else { interval } }
+    }
 }
 
 #[derive(Default)]
@@ -85,16 +106,10 @@ impl<'a> Work<'a> {
                 let Some(second) = self.solve() else { return outcome };
                 proof = second;
             }
-            // A gap that spans the box tells nothing of progress.
-            let is_blind = self.threshold - self.bound > 30.0;
-            let left = if is_blind { risk_left } else { (self.threshold - self.bound) / gap };
-            has_paid = left < 0.6;
-            let interval = if left < 0.8 {
-                0.0 as u8
-            } else {
-                (2 * rhythm.interval + 2.0 as u8).min(32.0 as u8)
-            };
-            outcome.rhythm = Rhythm { interval, wait: if has_paid { 0 } else { interval } };
+            let gap_after = self.threshold - self.bound;
+            let left = if gap_after > BLIND_GAP { risk_left } else { gap_after / gap };
+            outcome.rhythm = rhythm.after(left);
+            has_paid = outcome.rhythm.wait == 0;
         }
         outcome.point = proof.proposal.point[..program.bounds.len()].to_vec();
         if self.is_solution(&proof) {
@@ -114,7 +129,7 @@ impl<'a> Work<'a> {
             return None;
         }
         let relaxation = &self.tree.relaxation;
-        let mut tolerance = (0.02 * (self.threshold - self.bound)).clamp(FINE, COARSE);
+        let mut tolerance = (ACCURACY * (self.threshold - self.bound)).clamp(FINE, COARSE);
         if relaxation.axes.is_empty() {
             tolerance = FINE;
         }
@@ -152,12 +167,12 @@ impl<'a> Work<'a> {
     /// threshold. Returns whether a range has shrunk.
     fn tighten(&mut self, view: &View) -> bool {
         let (relaxation, proof) = (view.relaxation, view.proof);
-        let losses = view.risks(&self.ranges);
-        let most = losses.iter().copied().fold(0.0, f64::max);
+        let risks = view.risks(&self.ranges);
+        let most = risks.iter().copied().fold(0.0, f64::max);
         let mut axes: Vec<usize> =
-            (0..losses.len()).filter(|&axis| losses[axis] > 0.001 * most).collect();
-        axes.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
-        axes.truncate(100.0 as usize);
+            (0..risks.len()).filter(|&axis| risks[axis] > LEAST_RISK * most).collect();
+        axes.sort_by(|&a, &b| risks[b].total_cmp(&risks[a]));
+        axes.truncate(MAX_TIGHTENED_AXES);
 
         let (goal, mut has_shrunk) = (self.problem.cost.clone(), false);
         let mut points = vec![proof.proposal.point.clone()];
@@ -168,12 +183,15 @@ impl<'a> Work<'a> {
                 let range = self.ranges[axis].scale(sign);
                 let span = range.width().min(1.0);
                 let reached = points.iter().map(|point| sign * function.value(point));
-                if reached.fold(f64::INFINITY, f64::min) < range.lower + 0.05 * span {
+                if reached.fold(f64::INFINITY, f64::min) < range.lower + REACHED * span {
                     continue;
                 }
                 self.problem.cost = function.times(sign);
-                let found =
-                    self.problem.prove((0.01 * span).max(FINE), range.upper + 1e-6, self.effort);
+                let found = self.problem.prove(
+                    (ACCURACY * span).max(FINE),
+                    range.upper + 1e-6,
+                    self.effort,
+                );
                 if found.bound > range.lower {
                     (self.is_narrowed, has_shrunk) = (true, true);
                     if !self.narrow(axis, Interval::at_least(found.bound).scale(sign)) {
@@ -214,11 +232,10 @@ impl<'a> Work<'a> {
             .max_by(|&a, &b| losses[a].total_cmp(&losses[b]));
         let fractional = view
             .most_fractional(&solved)
-            .filter(|&(_, distance)| lossiest.is_none_or(|axis| distance > 1.0 * losses[axis]));
+            .filter(|&(_, distance)| lossiest.is_none_or(|axis| distance > losses[axis]));
         let (chosen, mut cut) = match (fractional, lossiest) {
             (Some((axis, _)), _) => (axis, view.position(axis)),
             (None, Some(axis)) => (axis, view.split(axis, solved[axis])),
-            // A failed solve says nothing about where to split.
             (None, None) => return Vec::new(),
         };
         let mut gap = Interval::point(cut);

@@ -1,7 +1,15 @@
 //! Shares out the search's work, and judges a trial by how fast the gap closes.
 
+use crate::signomial::Interval;
+
 /// A trial is first judged after this work, and again each time that the work has doubled.
 const FIRST_VERDICT: u64 = 10_000_000;
+
+/// The gap must shrink by this factor from one verdict to the next.
+const LEAST_PROGRESS: f64 = 3.0;
+
+/// The part of the work that local solves get.
+const LOCAL_SHARES: Interval = Interval::new(0.08, 0.4);
 
 #[derive(Default)]
 pub struct Pace {
@@ -37,7 +45,11 @@ impl Pace {
     /// ones, and less and less after that.
     pub fn wants_local_solve(&self, has_solution: bool) -> bool {
         let recent = ((self.improved_at + 1) as f64 / (self.work + 1) as f64).sqrt();
-        let share = if has_solution { (0.4 * recent).max(0.08) } else { 0.5 };
+        let share = if has_solution {
+            LOCAL_SHARES.clamp(LOCAL_SHARES.upper * recent)
+        } else {
+            LOCAL_SHARES.upper
+        };
         (self.local_work as f64) < share * self.work as f64
     }
 
@@ -48,6 +60,6 @@ impl Pace {
             return false;
         }
         let is_first = self.judged.replace((self.work, gap)).is_none();
-        !is_first && (gap >= before / 3.0 || gap > 1.0)
+        !is_first && (gap >= before / LEAST_PROGRESS || gap > 1.0)
     }
 }

@@ -21,6 +21,7 @@ fn plan(written: &Written) -> Option<Plan> {
 
 fn start(host: &Host) -> Result<Option<Box<dyn handover::Search>>> {
     let Some(plan) = plan(&host.written) else { return Ok(None) };
+    host.plugin.ledger.terms.set(plan.nonlinear_terms() as u64);
     let settings = Settings {
         threads: host.plugin.limits.get().threads as usize,
         starts: host.starts(),
