@@ -45,15 +45,23 @@ pub struct Solution {
     pub is_settled: bool,
 }
 
-/// A solution from any start. It gives up where `to_beat` seems out of reach.
-pub fn solve(program: &Program, start: &[f64], to_beat: f64, effort: &Effort) -> Option<Solution> {
+#[derive(Clone, Copy, Debug)]
+pub struct Aim {
+    /// The solve gives up where this goal seems out of reach.
+    pub to_beat: f64,
+    /// Whether tangents are spread. That finds a solution more often, and sometimes a worse one.
+    pub spreads: bool,
+}
+
+/// A solution from any start.
+pub fn solve(program: &Program, start: &[f64], aim: Aim, effort: &Effort) -> Option<Solution> {
     let working = |b: &Interval| Interval::new(b.lower, b.upper.min(WORKING_REACH.max(b.lower)));
     let mut bounds: Vec<Interval> = program.bounds.iter().map(working).collect();
     let mut start: Vec<f64> = bounds.iter().zip(start).map(|(b, &z)| b.clamp(z)).collect();
-    let found = dive(program, bounds.clone(), start.clone(), to_beat, effort);
+    let found = dive(program, bounds.clone(), start.clone(), aim, effort);
     // A start that is all but a solution stands if the steps have lost it.
     let reached =
-        found.as_ref().map_or(to_beat, |found| program.goal.value(&found.point) - 50.0 * FINE);
+        found.as_ref().map_or(aim.to_beat, |found| program.goal.value(&found.point) - 50.0 * FINE);
     if program.goal.value(&start) >= reached || program.violation(&start) > 10.0 * ACCEPTABLE {
         return found;
     }
@@ -72,7 +80,7 @@ fn dive(
     program: &Program,
     mut bounds: Vec<Interval>,
     mut point: Vec<f64>,
-    to_beat: f64,
+    aim: Aim,
     effort: &Effort,
 ) -> Option<Solution> {
     // Each round fixes the integers that are whole, and the nearer half of the others.
@@ -85,7 +93,7 @@ fn dive(
                 fix(&mut bounds[j], point[j]);
             }
         }
-        let found = Descent::new(program, &bounds, point).run(to_beat, effort)?;
+        let found = Descent::new(program, &bounds, point, aim.to_beat).run(aim, effort)?;
         point = found.point;
         if open.is_empty() {
             let point = polish(program, &bounds, point, effort);
@@ -111,22 +119,26 @@ struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    fn new(program: &'a Program, bounds: &'a [Interval], point: Vec<f64>) -> Self {
+    fn new(program: &'a Program, bounds: &'a [Interval], point: Vec<f64>, to_beat: f64) -> Self {
+        // A start that is nearly as good as can be must not be blurred by coarse first steps.
+        let missed = program.violation(&point);
+        let reach = (to_beat - program.goal.value(&point)).abs().max(missed);
         // In a row whose exponents are all tiny, a small ease already allows long moves.
         let ease = |row: &Row| {
             let [left, right] = row.tangents(&point);
             if row.is_equation {
-                FIRST_EASE * left.minus(&right).steepest().clamp(1e-3, 1.0)
+                FIRST_EASE.min(reach) * left.minus(&right).steepest().clamp(1e-3, 1.0)
             } else {
                 0.0
             }
         };
         let eases = program.nonconvex.iter().map(ease).collect();
-        let tolerance = if program.nonconvex.is_empty() { FINE } else { COARSE };
+        let tolerance =
+            if program.nonconvex.is_empty() { FINE } else { (0.01 * reach).clamp(FINE, COARSE) };
         Self { program, bounds, point, eases, price: PRICES.lower, tolerance }
     }
 
-    fn run(mut self, to_beat: f64, effort: &Effort) -> Option<Solution> {
+    fn run(mut self, Aim { to_beat, spreads }: Aim, effort: &Effort) -> Option<Solution> {
         let (program, rows) = (self.program, &self.program.nonconvex);
         let (mut goal, mut gain, mut missed) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
         let (mut before, mut momentum, mut failures, mut stalls) = (self.point.clone(), 0.0, 0, 0);
@@ -134,10 +146,10 @@ impl<'a> Descent<'a> {
             let ahead: Vec<f64> =
                 self.point.iter().zip(&before).map(|(z, old)| z + momentum * (z - old)).collect();
             let evenly = self.missed(&self.point).min(MOST_EVENLY) * DECAY.powi(step);
+            let evenly = if spreads && evenly > 0.1 * MOST_EVENLY { evenly } else { 0.0 };
             let touching = |row: &Row| {
                 let at = if row.is_equation { &self.point } else { &ahead };
-                [&row.left, &row.right]
-                    .map(|terms| tangent(terms, at, if evenly > COARSE { evenly } else { 0.0 }))
+                [&row.left, &row.right].map(|terms| tangent(terms, at, evenly))
             };
             let tangents: Vec<[Affine; 2]> = rows.iter().map(touching).collect();
             let Proposal { status, point, .. } =

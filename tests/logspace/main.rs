@@ -25,7 +25,7 @@ fn least_of_hollow() -> f64 {
 fn hollows(count: usize) -> String {
     let mut variables: Vec<String> =
         (0..count).map(|j| format!("continuous x{j} 0 0 +inf")).collect();
-    variables.push("continuous t 1 -inf +inf".into());
+    variables.push("continuous t 1 0 +inf".into());
     let term = |j| format!("+1.8*<x{j}>^2 -2.1*<x{j}>^1.5 -1.3*<x{j}> +4*<x{j}>^(-0.7)");
     cip(&variables, &[format!("{} -<t> <= 0", (0..count).map(term).collect::<Vec<_>>().join(" "))])
 }

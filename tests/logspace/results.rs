@@ -2,7 +2,7 @@ use serde_json::Value;
 
 use crate::cip::cip;
 use crate::common::{Folder, assert_close};
-use crate::{folder, least_of_hollow};
+use crate::{folder, hollows, least_of_hollow};
 
 const SIZES: [&str; 3] =
     ["continuous x 0 0 +inf", "continuous y 0 0 +inf", "continuous t 1 -inf +inf"];
@@ -71,6 +71,18 @@ fn a_run_repeats_exactly_and_threads_find_the_same_optimum() {
         for key in ["primal_bound", "dual_bound", "nodes", "solution"] {
             assert_eq!(first[key], second[key], "{key} {flags}");
         }
+    }
+}
+
+#[test]
+fn a_tiny_objective_is_not_optimal_before_it_is_proved() {
+    let folder = Folder::new();
+    folder.write("m.cip", hollows(2).replace("-<t>", "-1e12*<t>"));
+    assert_eq!(folder.solve("m.cip --node-limit 3")["status"], "node_limit");
+    let result = folder.solve("m.cip");
+    assert!(result["status"] == "optimal" && result["nodes"].as_u64() > Some(10), "{result}");
+    for bound in ["primal_bound", "dual_bound"] {
+        assert_close(&(1e12 * result[bound].as_f64().unwrap()).into(), 2.0 * least_of_hollow());
     }
 }
 

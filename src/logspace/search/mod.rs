@@ -12,6 +12,7 @@ mod witness;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use super::local::Aim;
 use super::plan::Plan;
 use super::program::Program;
 use crate::model::{Model, Runaway};
@@ -115,7 +116,7 @@ impl Search {
         let ending = with_crew(threads, &|| referee.must_stop(), |crew| run.until_ending(crew));
         while let Some(task) = self.given.pop_back() {
             match task.step {
-                Step::Descend(_) => self.descents.push_front(task),
+                Step::Descend(..) => self.descents.push_front(task),
                 _ => self.queue.push(task),
             }
         }
@@ -123,7 +124,7 @@ impl Search {
     }
 
     fn wants_local_solve(&self, has_solution: bool) -> bool {
-        let is_descending = self.given.iter().any(|task| matches!(task.step, Step::Descend(_)));
+        let is_descending = self.given.iter().any(|task| matches!(task.step, Step::Descend(..)));
         self.descents.is_empty() && !is_descending && self.pace.wants_local_solve(has_solution)
     }
 
@@ -181,7 +182,7 @@ impl Run<'_> {
             }
             let Some((outcome, work)) = crew.take() else { return Ending::Paused };
             if let Some(task) = self.search.given.pop_front() {
-                self.search.pace.spend(work, matches!(task.step, Step::Descend(_)));
+                self.search.pace.spend(work, matches!(task.step, Step::Descend(..)));
                 self.absorb(task, outcome);
             }
         }
@@ -204,11 +205,11 @@ impl Run<'_> {
             let opened = search.cases[task.case].as_ref();
             search.lowest_threshold = search.lowest_threshold.min(threshold);
             match (&task.step, opened) {
-                (Step::Descend(start), Some(opened)) => {
+                (&Step::Descend(ref start, spreads), Some(opened)) => {
                     let (tree, start) = (opened.tree.clone(), start.clone());
                     let to_beat = tree.program.scale.goal(self.referee.cutoff());
                     crew.give(move |effort| Outcome {
-                        found: tree.search_from(&start, to_beat, effort),
+                        found: tree.search_from(&start, Aim { to_beat, spreads }, effort),
                         ..Outcome::default()
                     });
                 }
@@ -283,10 +284,15 @@ impl Run<'_> {
                 .map(known)
                 .collect()
         });
-        // Without ratios the first node is all that it takes.
-        let starts =
-            starts.chain([program.centre.clone()]).filter(|_| !tree.relaxation.axes.is_empty());
-        descents.extend(starts.map(|start| Task { case, bound, step: Step::Descend(start) }));
+        let mut steps: Vec<Step> = starts.map(|start| Step::Descend(start, false)).collect();
+        steps.push(Step::Descend(program.centre.clone(), true));
+        if !program.nonconvex.is_empty() {
+            steps.push(Step::Descend(program.centre.clone(), false));
+        }
+        // With nothing to branch on, the first node is all that it takes.
+        if !tree.relaxation.axes.is_empty() {
+            descents.extend(steps.into_iter().map(|step| Task { case, bound, step }));
+        }
         queue.push(Task {
             case,
             bound,
@@ -330,7 +336,7 @@ impl Run<'_> {
             self.search.descents.push_back(Task {
                 case,
                 bound,
-                step: Step::Descend(outcome.point),
+                step: Step::Descend(outcome.point, self.search.nodes.is_multiple_of(2)),
             });
         }
     }
@@ -361,7 +367,8 @@ impl Run<'_> {
         }
         if before - self.referee.cutoff() > 1e-4 * self.referee.cutoff().abs() {
             pace.note_improvement();
-            let again = Task { case, bound: f64::NEG_INFINITY, step: Step::Descend(point.clone()) };
+            let again =
+                Task { case, bound: f64::NEG_INFINITY, step: Step::Descend(point.clone(), false) };
             descents.extend((!is_settled).then_some(again));
         }
         if opened.best.as_ref().is_none_or(|best| goal < best.1) {

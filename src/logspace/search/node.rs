@@ -4,6 +4,7 @@ use super::branching::{View, rounded};
 use super::tree::{Found, Tree};
 use crate::logspace::convex::{Problem, Proof, Status};
 use crate::logspace::effort::Effort;
+use crate::logspace::local::Aim;
 use crate::signomial::Interval;
 
 const COARSE: f64 = 1e-3;
@@ -113,7 +114,8 @@ impl<'a> Work<'a> {
         }
         outcome.point = proof.proposal.point[..program.bounds.len()].to_vec();
         if self.is_solution(&proof) {
-            outcome.found = self.tree.search_from(&outcome.point, self.threshold, self.effort);
+            let aim = Aim { to_beat: self.threshold, spreads: false };
+            outcome.found = self.tree.search_from(&outcome.point, aim, self.effort);
             if outcome.found.as_ref().is_some_and(|found| found.goal <= self.bound + 50.0 * FINE) {
                 return outcome;
             }

@@ -8,6 +8,10 @@ const FIRST_VERDICT: u64 = 10_000_000;
 /// The gap must shrink by this factor from one verdict to the next.
 const LEAST_PROGRESS: f64 = 3.0;
 
+/// Less will do while little work is at stake.
+const EARLY_PROGRESS: f64 = 1.4;
+const PATIENT_WORK: u64 = 60_000_000;
+
 /// The part of the work that local solves get.
 const LOCAL_SHARES: Interval = Interval::new(0.08, 0.4);
 
@@ -60,6 +64,7 @@ impl Pace {
             return false;
         }
         let is_first = self.judged.replace((self.work, gap)).is_none();
-        !is_first && (gap >= before / LEAST_PROGRESS || gap > 1.0)
+        let least = if self.work < PATIENT_WORK { EARLY_PROGRESS } else { LEAST_PROGRESS };
+        !is_first && (gap >= before / least || gap > 1.0)
     }
 }

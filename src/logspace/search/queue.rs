@@ -11,8 +11,8 @@ pub enum Step {
     /// Setting the case up.
     Open,
     Visit(Vec<Interval>, Rhythm),
-    /// A local solve from this point.
-    Descend(Vec<f64>),
+    /// A local solve from this point, and whether it spreads its tangents.
+    Descend(Vec<f64>, bool),
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ impl Task {
         let own = match &self.step {
             Step::Open => 0,
             Step::Visit(ranges, _) => size_of_val(&ranges[..]),
-            Step::Descend(point) => size_of_val(&point[..]),
+            Step::Descend(point, _) => size_of_val(&point[..]),
         };
         (own + 2 * size_of::<Entry>()) as u64
     }

@@ -2,6 +2,7 @@
 
 use crate::logspace::affine::Affine;
 use crate::logspace::effort::Effort;
+use crate::logspace::local::Aim;
 use crate::logspace::program::Program;
 use crate::logspace::relaxation::Relaxation;
 use crate::logspace::{local, ray};
@@ -28,14 +29,14 @@ impl Tree {
         Self { relaxation: Relaxation::of(&program), program }
     }
 
-    pub fn search_from(&self, start: &[f64], to_beat: f64, effort: &Effort) -> Option<Found> {
+    pub fn search_from(&self, start: &[f64], aim: Aim, effort: &Effort) -> Option<Found> {
         let program = &self.program;
-        let local::Solution { point, is_settled } = local::solve(program, start, to_beat, effort)?;
+        let local::Solution { point, is_settled } = local::solve(program, start, aim, effort)?;
         let ray = ray::endless(program, &point, effort);
         let endless = ray.is_some().then(|| {
             let mut aimless = program.clone();
             (aimless.goal, aimless.scale.direction) = (Affine::default(), 0.0);
-            local::solve(&aimless, &point, f64::INFINITY, effort)
+            local::solve(&aimless, &point, Aim { to_beat: f64::INFINITY, ..aim }, effort)
                 .map_or(point.clone(), |found| found.point)
         });
         let ray = ray.or_else(|| ray::fading(program, &point, effort));

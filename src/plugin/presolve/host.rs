@@ -15,6 +15,9 @@ use crate::plugin::statistics::Account;
 /// The log has a row this often in seconds, and ten times as often while a bound moves.
 const LOG_INTERVAL: f64 = 1.0;
 
+const SMALL_BOUND: f64 = 1e-2;
+const SAFE_DISTANCE: f64 = 2e-9;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Progress {
     /// Solved since the search began.
@@ -104,11 +107,7 @@ impl<'a> Host<'a> {
     pub fn report(&self, progress: Progress) -> Result<()> {
         let before = self.record.progress.replace(Some(progress)).map_or(0, |before| before.nodes);
         self.scip.add_to_node_count(progress.nodes - before);
-        // SCIP takes bounds that are 1e-9 apart for equal, however small they are.
-        let (bound, best) = (self.bound(progress), self.cutoff());
-        if (bound - best).abs() > 2e-9 || self.is_within_gap(bound) {
-            self.publish(bound)?;
-        }
+        self.publish(self.bound(progress))?;
         self.log(progress, false)
     }
 
@@ -154,7 +153,12 @@ impl<'a> Host<'a> {
         sense * (sense * progress.bound).min(sense * self.cutoff())
     }
 
-    fn publish(&self, bound: f64) -> Result<()> {
+    /// SCIP takes a solution within 1e-9 of its bound for optimal, however small both are. So a
+    /// small bound keeps that distance from every solution to come, until it meets the gap limit.
+    fn publish(&self, mut bound: f64) -> Result<()> {
+        if bound.abs() < SMALL_BOUND && !self.is_within_gap(bound) {
+            bound -= self.written.model.sense() * SAFE_DISTANCE;
+        }
         if bound.is_finite() {
             self.plugin.handover.proof.set(Some((self.account.technique.key, bound)));
         }
