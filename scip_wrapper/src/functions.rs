@@ -313,6 +313,8 @@ scip_functions! {
     fn SCIPgetRootNode(*mut SCIP) -> *mut SCIP_NODE;
     fn SCIPcutoffNode(*mut SCIP, *mut SCIP_NODE) -> SCIP_RETCODE;
     fn SCIProwGetOriginConshdlr(*mut SCIP_ROW) -> *mut SCIP_CONSHDLR;
+    fn SCIPgetVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> *mut *mut SCIP_VAR;
+    fn SCIPgetNVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> c_int;
     fn SCIPgetNStrongbranchs(*mut SCIP) -> c_longlong;
     fn SCIPgetNStrongbranchLPIterations(*mut SCIP) -> c_longlong;
 

@@ -134,3 +134,27 @@ fn the_audit_sees_a_pruned_node_that_holds_the_solution() {
         assert!(run.stderr.contains(&format!("{technique}: {claim}")), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_choice_written_as_an_sos1_is_solved_in_the_own_tree() {
+    let variables = ["a 1 0 1", "b 4 0 1", "c 11 0 1", "d 0 1 4", "q 2 0.1 9"]
+        .map(|v| format!("continuous {v}"));
+    let model = cip(&variables, &["<d>^1.5*<q>^2 >= 20".into()]).replace(
+        "END",
+        "  [linear] <one>: <a> + <b> + <c> == 1;
+  [linear] <size>: <a> + 2<b> + 4<c> - <d> == 0;
+  [SOS1] <choice>: <a> (1), <b> (2), <c> (3);
+END",
+    );
+    let folder = Folder::new();
+    folder.write("m.cip", model);
+    folder.write(
+        "test.set",
+        format!("{NO_HEURISTICS}nlhdlr/espcuts/tree = TRUE\npresolving/maxrounds = 0\n"),
+    );
+    let result = folder.solve("m.cip --setting disable --params test.set");
+    let cost = |(price, size): (f64, f64)| price + 2.0 * (20.0 / size.powf(1.5)).sqrt();
+    let best = [(1.0, 1.0), (4.0, 2.0), (11.0, 4.0)].map(cost).into_iter().fold(f64::MAX, f64::min);
+    assert_close(&result["dual_bound"], best);
+    assert_eq!(result["nodes"], 1);
+}

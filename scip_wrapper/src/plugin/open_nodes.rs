@@ -1,9 +1,9 @@
-//! The bound of the whole search, for a technique that proves one beside SCIP's tree.
+//! What a technique needs to prove a bound beside SCIP's tree, and to hand it over.
 
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use super::{Effect, Var, slice};
+use super::{Constraint, Effect, Var, slice};
 use crate::api::{call, get};
 use crate::{Result, Scip};
 
@@ -13,6 +13,29 @@ impl Scip {
         let scip = self.as_ptr();
         // SAFETY: the array has that length, and `Var` is a transparent pointer.
         unsafe { slice(get!(SCIPgetVars(scip)).cast(), get!(SCIPgetNVars(scip))).to_vec() }
+    }
+
+    /// The members of each SOS1 that every solution satisfies.
+    pub fn exclusive_sets(self) -> Vec<Vec<Var>> {
+        let scip = self.as_ptr();
+        // SAFETY: a missing handler is not used, its active constraints come first, and the
+        // handles are transparent pointers.
+        unsafe {
+            let handler = get!(SCIPfindConshdlr(scip, c"SOS1".as_ptr()));
+            if handler.is_null() {
+                return Vec::new();
+            }
+            let count = get!(SCIPconshdlrGetNActiveConss(handler));
+            let all: &[Constraint] = slice(get!(SCIPconshdlrGetConss(handler)).cast(), count);
+            let members = |set: &Constraint| {
+                slice(
+                    get!(SCIPgetVarsSOS1(scip, set.0)).cast(),
+                    get!(SCIPgetNVarsSOS1(scip, set.0)),
+                )
+                .to_vec()
+            };
+            all.iter().filter(|set| set.is_ordinary()).map(members).collect()
+        }
     }
 
     /// The least transformed bound of an open node.

@@ -19,7 +19,7 @@ const ON_GRAPH: (f64, f64) = (1e-10, 1e-10);
 /// A cut must remove this share of a violation.
 const MIN_DEPTH: f64 = 0.2;
 /// A round of cuts stalls if it closes less than this share of the gap.
-const STALL: f64 = 0.03;
+const STALL: f64 = 0.1;
 /// A box is bounded again once the shares that its sides have lost add up to this.
 const WORTH_SOLVING: f64 = 0.2;
 

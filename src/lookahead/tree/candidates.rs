@@ -15,7 +15,7 @@ const FARTHEST: f64 = 1e25;
 const PULL: f64 = 0.9;
 
 /// The weight of the gap that no price explains.
-const UNEXPLAINED: f64 = 0.2;
+const UNEXPLAINED: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Split {

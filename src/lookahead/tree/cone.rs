@@ -13,7 +13,7 @@ use crate::signomial::Interval;
 const MIN_GAIN: f64 = 0.05;
 
 /// A row counts as free if crossing its whole span costs less than this share of the gap.
-const FREE: f64 = 0.3;
+const FREE: f64 = 0.1;
 
 /// Appends narrower bounds for any of `variables` to `found`.
 pub fn narrow(

@@ -45,7 +45,7 @@ const TIGHTENINGS: usize = 2;
 const DIVE_LENGTH: u32 = 40;
 const NEAR: f64 = 0.3;
 /// One in this many dives looks for a solution, whatever its bounds.
-const SEEKING_PERIOD: u64 = 6;
+const SEEKING_PERIOD: u64 = 10;
 
 pub trait Host {
     /// The objective value from which solutions are of no interest. It never rises.
@@ -207,10 +207,10 @@ impl Tree {
         let gap = self.bounding.gap(base);
         let mut splits = candidates::splits(&mut self.bounding, &region.bounds, gap, NOISE);
         if splits.iter().all(|split| !split.is_rounding) {
-            let is_feasible = self.show_point(&region.bounds, splits.is_empty(), host);
+            let is_refused = self.show_point(&region.bounds, splits.is_empty(), host);
             if region.bound >= self.bounding.cutoff() {
                 return Err(Infeasible);
-            } else if splits.is_empty() && !is_feasible {
+            } else if splits.is_empty() && !is_refused {
                 splits = candidates::splits(&mut self.bounding, &region.bounds, gap, 0.0);
             }
         }
@@ -233,19 +233,21 @@ impl Tree {
         Ok(true)
     }
 
-    /// Returns whether it is feasible. Only one that no split would improve may use the whole tolerance.
+    /// Returns whether the host refused a solution, for a reason that the program lacks. Only a
+    /// point that no split would improve may use the whole tolerance.
     fn show_point(&mut self, bounds: &[Interval], is_final: bool, host: &mut impl Host) -> bool {
         let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
         let mut point: Vec<f64> = dual.point.iter().zip(bounds).map(|(&x, b)| b.clamp(x)).collect();
         let violation = self.completion.complete(network, &mut point);
         propagation.work += (30 * network.definitions.len() + 10 * network.rows.len()) as u64;
+        let value = objective.value(&point);
         let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.1 };
-        if is_feasible && (is_final || objective.value(&point) < objective.sides.upper) {
+        if is_feasible && (is_final || value < objective.sides.upper) {
             host.accept(&point);
         }
         host.suggest(&point, bounds);
         self.follow_cutoff(host);
-        is_feasible
+        is_feasible && value < self.bounding.cutoff()
     }
 }
 

@@ -12,7 +12,7 @@ use crate::signomial::Interval;
 const NOISE: f64 = 1e-11;
 
 /// Rows may carry their makers' rounding, up to this share of their tolerance.
-const MARGIN: f64 = 1e-4;
+const MARGIN: f64 = 2e-5;
 
 pub struct Proven {
     /// Holds where the rows do, up to rounding.

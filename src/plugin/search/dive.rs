@@ -1,8 +1,9 @@
 //! Fixes one integer variable after another, with the LP as a guide, to start a local solve.
 
-use scip_wrapper::plugin::{Bounds, LocalSolve, Point, Probing, Var};
+use scip_wrapper::plugin::{Bounds, LocalSolve, Lp, Point, Probing, Var};
 use scip_wrapper::{Result, Scip};
 
+use super::choices::hidden_integers;
 use crate::signomial::Interval;
 
 /// A local solve's feasibility tolerance, as a share of SCIP's.
@@ -13,6 +14,7 @@ const MAX_LP_ITERATIONS: i32 = 1000;
 pub struct Dive {
     scip: Scip,
     pub vars: Vec<Var>,
+    is_integral: Vec<bool>,
     point: Vec<f64>,
     /// A fractional part from which a value is rounded up. It varies, so that dives differ.
     threshold: f64,
@@ -20,9 +22,12 @@ pub struct Dive {
 }
 
 impl Dive {
-    pub fn new(scip: Scip, vars: Vec<Var>, attempt: u64) -> Self {
+    pub fn new(scip: Scip, lp: &Lp, vars: Vec<Var>, attempt: u64) -> Self {
         let threshold = [0.5, 0.2, 0.7, 0.05][attempt as usize % 4];
-        let mut dive = Self { scip, vars, point: Vec::new(), threshold, steps: 0 };
+        let hidden = hidden_integers(scip, lp);
+        let is_integral =
+            vars.iter().map(|var| var.is_integral() || hidden.contains(var)).collect();
+        let mut dive = Self { scip, vars, is_integral, point: Vec::new(), threshold, steps: 0 };
         dive.read_point();
         dive
     }
@@ -37,7 +42,7 @@ impl Dive {
 
     /// The unfixed integer variable to round next: the largest fractional part comes first.
     pub fn next(&self) -> Option<usize> {
-        let is_open = |&j: &usize| self.vars[j].is_integral() && self.bounds(j).width() > 0.5;
+        let is_open = |&j: &usize| self.is_integral[j] && self.bounds(j).width() > 0.5;
         let part = |&j: &usize| match self.point[j] - (self.point[j] + 1e-6).floor() {
             part if part > 1e-6 => 1.0 + part,
             _ => f64::from(self.point[j] > self.bounds(j).lower + 0.5),
@@ -73,7 +78,7 @@ impl Dive {
             return Ok(false);
         }
         let is_outside = |j: usize| !self.bounds(j).widen(0.0, 1e-6).contains(self.point[j]);
-        if (0..self.vars.len()).any(|j| self.vars[j].is_integral() && is_outside(j)) {
+        if (0..self.vars.len()).any(|j| self.is_integral[j] && is_outside(j)) {
             if !probing.solve_lp(MAX_LP_ITERATIONS)? {
                 return Ok(false);
             }

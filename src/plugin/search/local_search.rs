@@ -58,7 +58,7 @@ impl Heuristic for LocalSearch {
             return Ok(Effect::DidNotRun);
         }
         let Some(vars) = scip.nlp_vars() else { return Ok(Effect::DidNotRun) };
-        let mut dive = Dive::new(scip, vars, account.calls());
+        let mut dive = Dive::new(scip, &lp, vars, account.calls());
         if dive.vars.is_empty() || (is_early && dive.next().is_some()) {
             return Ok(Effect::DidNotRun);
         }

@@ -3,6 +3,7 @@
 pub mod after_lp;
 pub mod brancher;
 mod budget;
+mod choices;
 pub mod corner_search;
 mod dive;
 pub mod local_search;

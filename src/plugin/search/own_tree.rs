@@ -26,7 +26,7 @@ pub fn include(part: Part) -> Result<()> {
         let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
         // New bounds are better taken in first. A limit of one node asks for no branching.
         if so_far > Effect::DidNotFind
-            || scip.param::<i64>("limits/nodes")? == 1
+            || ["limits/nodes", "limits/totalnodes"].iter().any(|name| scip.param_is(name, "1"))
             || !scip.can_raise_all_nodes()
         {
             return Ok(Effect::DidNotRun);
@@ -88,7 +88,7 @@ impl Search {
                 }
                 (nodes..self.tree.nodes).for_each(|_| account.count(true));
                 let work = self.tree.work() - start;
-                self.host.settle(plugin, work, self.tree.bound())?;
+                self.host.settle(plugin, work, self.turns.pace(), self.tree.bound())?;
                 self.turns.spend(work as f64, self.tree.bound(), self.host.cutoff());
             }
             let bound = self.tree.bound();

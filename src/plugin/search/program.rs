@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use scip_wrapper::Scip;
 use scip_wrapper::plugin::{BasisStatus, Expr, ExprKind, Lp, Var};
 
+use super::choices::hidden_integers;
 use crate::lookahead::tree::{Constraint, Program, Row};
 use crate::plugin::monomials::{Factors, all_nodes, function_of};
 use crate::plugin::structure::Structure;
@@ -30,6 +31,12 @@ pub fn read(scip: Scip, structure: &Structure, lp: &Lp) -> Option<(Program, Vec<
     }
     program.bounds = vars.iter().map(|&var| scip.global_bounds(var).into()).collect();
     program.is_integral = vars.iter().map(|var| var.is_integral()).collect();
+    for var in hidden_integers(scip, lp) {
+        let bounds = program.bounds[numbers[&var]].widen(0.0, scip.feasibility_tolerance());
+        program.bounds[numbers[&var]] =
+            Interval::between(bounds.lower.ceil(), bounds.upper.floor());
+        program.is_integral[numbers[&var]] = true;
+    }
     program.tolerance = scip.feasibility_tolerance();
     read_rows(scip, lp, &numbers, &mut program);
 

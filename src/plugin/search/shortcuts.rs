@@ -23,7 +23,9 @@ pub fn include_multistart(part: Part) -> Result<()> {
 pub fn include_sub_solves(part: Part) -> Result<()> {
     let scip = part.plugin.scip;
     let nodes = move |main_nodes: u64| match scip.incumbent() {
-        None => i64::MAX as u64,
+        // Heuristics that probe before the first LP cannot have a solution to beat yet.
+        None if scip.is_probing() => 50 + main_nodes,
+        None => 300 + 2 * main_nodes,
         Some(_) => (if has_good_solution(scip) { 50 } else { 150 }) + main_nodes / 5,
     };
     part.register::<Box<dyn Fn(u64) -> u64>>(|hooks| &mut hooks.sub_solve_nodes, Box::new(nodes));

@@ -11,9 +11,9 @@ use crate::signomial::Interval;
 /// The tree aims at this share of the gap that the user accepts.
 const GAP_SHARE: f64 = 0.9;
 
-/// What local solves earn for each unit of the tree's work: without a solution, with one, and on
-/// top after they improved it.
-const LOCAL_SHARES: [f64; 3] = [0.5, 0.05, 0.5];
+/// What local solves earn for each unit of the tree's work: always, while the bound stalls, and
+/// while there is no solution or they have just improved it.
+const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
 
 pub struct TreeHost {
     scip: Scip,
@@ -21,6 +21,7 @@ pub struct TreeHost {
     vars: Vec<Var>,
     /// The variables of local solves, and their numbers; empty if those are turned off.
     local_vars: (Vec<Var>, Vec<usize>),
+    is_integral: Vec<bool>,
     local_credit: f64,
     local_payoff: f64,
     cutoff: f64,
@@ -55,6 +56,7 @@ impl TreeHost {
             scip,
             vars,
             local_vars: local_numbers.map(|numbers| (local_vars, numbers)).unwrap_or_default(),
+            is_integral: program.is_integral.clone(),
             local_credit: 0.0,
             local_payoff: 1.0,
             cutoff: f64::INFINITY,
@@ -80,13 +82,10 @@ impl TreeHost {
     }
 
     /// Books the tree's work, reports an error of SCIP's during it, and audits what it claimed.
-    pub fn settle(&mut self, plugin: &Plugin, work: u64, bound: f64) -> Result<()> {
-        let [without, with, paying] = LOCAL_SHARES;
-        let share = if self.scip.incumbent().is_none() {
-            without
-        } else {
-            with + paying * self.local_payoff
-        };
+    pub fn settle(&mut self, plugin: &Plugin, work: u64, pace: f64, bound: f64) -> Result<()> {
+        let [always, stalling, paying] = LOCAL_SHARES;
+        let payoff = if self.scip.incumbent().is_none() { 1.0 } else { self.local_payoff };
+        let share = always + (stalling * (1.0 - pace)).max(paying * payoff);
         self.local_credit = (self.local_credit + share * work as f64).min(0.0);
         std::mem::replace(&mut self.outcome, Ok(()))?;
         let is_sabotaged = plugin.is_sabotaged();
@@ -114,8 +113,9 @@ impl TreeHost {
         for (&var, &j) in vars.iter().zip(numbers) {
             let free = Interval::from(scip.global_bounds(var));
             let x = free.clamp(Interval::new(-1e15, 1e15).clamp(point[j]));
-            let is_fixed =
-                var.is_relaxation_only() || var.is_integral() || within[j].width() <= 1e-8;
+            let is_fixed = var.is_relaxation_only()
+                || self.is_integral[j]
+                || within[j].width() <= 10.0 * scip.feasibility_tolerance();
             bounds.push(if is_fixed { (x, x) } else { free.into() });
             start.push(x);
         }

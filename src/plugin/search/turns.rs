@@ -1,13 +1,13 @@
 //! Divides the work between the plugin's tree and SCIP's, by who leads and how fast the gap closes.
 
 /// The work before SCIP has a turn: at least, and at most while the gap closes fast.
-const FIRST_TURN: (f64, f64) = (1e8, 1.5e9);
+const FIRST_TURN: (f64, f64) = (2e8, 1.5e9);
 
 /// The share of the gap that the tree closes while its work doubles, if it is fast.
 const FAST: f64 = 0.25;
 
 /// What the tree earns for each unit of SCIP's work, when it stalls and when it is fast.
-const AHEAD: (f64, f64) = (0.5, 12.0);
+const AHEAD: (f64, f64) = (1.5, 12.0);
 const BEHIND: (f64, f64) = (0.1, 1.5);
 const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
 
@@ -38,6 +38,10 @@ impl Turns {
 
     pub fn credit(&self) -> f64 {
         self.credit
+    }
+
+    pub fn pace(&self) -> f64 {
+        self.pace
     }
 
     pub fn is_due(&self) -> bool {
