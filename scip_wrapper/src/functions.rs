@@ -100,7 +100,8 @@ scip_functions! {
     fn SCIPaddNNodes(*mut SCIP, c_longlong);
     fn SCIPgetNNodes(*mut SCIP) -> c_longlong;
     fn SCIPgetNNodesLeft(*mut SCIP) -> c_int;
-    fn SCIPgetMemUsed(*mut SCIP) -> c_longlong;
+    fn SCIPgetMemExternEstim(*mut SCIP) -> c_longlong;
+    fn SCIPgetMemTotal(*mut SCIP) -> c_longlong;
     fn SCIPverbMessage(*mut SCIP, c_uint, *mut FILE, *const c_char; ...);
     fn SCIPgetBuildFlags() -> *const c_char;
     fn SCIPgetLPI(*mut SCIP, *mut *mut SCIP_LPI) -> SCIP_RETCODE;

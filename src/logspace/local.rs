@@ -108,6 +108,11 @@ pub fn fraction(log: f64) -> f64 {
     (log.exp() - log.exp().round()).abs()
 }
 
+/// In a row whose exponents are all tiny, a small ease already changes the model much.
+fn steepness([left, right]: &[Affine; 2]) -> f64 {
+    left.minus(right).steepest().clamp(1e-3, 1.0)
+}
+
 struct Descent<'a> {
     program: &'a Program,
     bounds: &'a [Interval],
@@ -123,14 +128,9 @@ impl<'a> Descent<'a> {
         // A start that is nearly as good as can be must not be blurred by coarse first steps.
         let missed = program.violation(&point);
         let reach = (to_beat - program.goal.value(&point)).abs().max(missed);
-        // In a row whose exponents are all tiny, a small ease already allows long moves.
-        let ease = |row: &Row| {
-            let [left, right] = row.tangents(&point);
-            if row.is_equation {
-                FIRST_EASE.min(reach) * left.minus(&right).steepest().clamp(1e-3, 1.0)
-            } else {
-                0.0
-            }
+        let ease = |row: &Row| match row.is_equation {
+            true => FIRST_EASE.min(reach) * steepness(&row.tangents(&point)),
+            false => 0.0,
         };
         let eases = program.nonconvex.iter().map(ease).collect();
         let tolerance =
@@ -236,12 +236,12 @@ impl<'a> Descent<'a> {
     /// Gives each equation room for a step like the last, within `most`.
     fn adapt_eases(&mut self, tangents: &[[Affine; 2]], most: f64) {
         let rows = self.program.nonconvex.iter().zip(tangents).zip(&mut self.eases);
-        for ((row, [left, right]), ease) in rows.filter(|entry| entry.0.0.is_equation) {
+        for ((row, both @ [left, right]), ease) in rows.filter(|entry| entry.0.0.is_equation) {
             let error = |terms, tangent: &Affine| {
                 log_sum_exp(terms, &self.point) - tangent.value(&self.point)
             };
             let wanted = 4.0 * (error(&row.left, left) + error(&row.right, right));
-            *ease = wanted.min(most).max(0.1 * *ease).max(0.1 * FINE);
+            *ease = wanted.min(most * steepness(both)).max(0.1 * *ease).max(0.1 * FINE);
         }
     }
 }

@@ -43,7 +43,9 @@ queries! {
     node_count_of_run -> u64 = SCIPgetNNodes, |count| count as u64;
     open_nodes -> u64 = SCIPgetNNodesLeft, |count| count as u64;
     seconds -> f64 = SCIPgetSolvingTime, f64::from;
-    memory_bytes -> u64 = SCIPgetMemUsed, |count| count as u64;
+    memory_bytes -> u64 = SCIPgetMemTotal, |count| count as u64;
+    /// What SCIP reckons for its LP and NLP solvers, and counts against its limit too.
+    foreign_memory_bytes -> u64 = SCIPgetMemExternEstim, |count| count as u64;
     lp_count -> u64 = SCIPgetNLPs, |count| count as u64;
     lp_iterations -> u64 = SCIPgetNLPIterations, |count| count as u64;
     trial_count -> u64 = SCIPgetNStrongbranchs, |count| count as u64;

@@ -144,7 +144,8 @@ impl<'a> Host<'a> {
 
     fn is_out_of_memory(&self) -> bool {
         let own = self.record.progress.get().map_or(0, |progress| progress.memory_bytes);
-        let megabytes = (own + self.scip.memory_bytes()) as f64 / f64::from(1 << 20);
+        let scips = self.scip.memory_bytes() + self.scip.foreign_memory_bytes();
+        let megabytes = (own + scips) as f64 / f64::from(1 << 20);
         self.scip.param("limits/memory").is_ok_and(|limit: f64| megabytes >= limit)
     }
 
