@@ -241,11 +241,12 @@ impl Tree {
         let violation = self.completion.complete(network, &mut point);
         propagation.work += (30 * network.definitions.len() + 10 * network.rows.len()) as u64;
         let value = objective.value(&point);
-        let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.1 };
-        if is_feasible && (is_final || value < objective.sides.upper) {
+        let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.01 };
+        // A local solve's point comes first, as it leans less on the tolerance.
+        host.suggest(&point, bounds);
+        if is_feasible && value < host.cutoff() {
             host.accept(&point);
         }
-        host.suggest(&point, bounds);
         self.follow_cutoff(host);
         is_feasible && value < self.bounding.cutoff()
     }

@@ -12,7 +12,7 @@ use super::turns::Turns;
 use super::{AfterLpStep, program};
 use crate::lookahead::tree::{Host, Tree};
 use crate::plugin::part::Part;
-use crate::plugin::state::Plugin;
+use crate::plugin::state::{Origin, Plugin};
 use crate::plugin::statistics::Account;
 use crate::plugin::structure::Structure;
 
@@ -24,11 +24,8 @@ pub fn include(part: Part) -> Result<()> {
     let step = move |plugin: &Plugin, account: &Account, _: &Structure, lp: &Lp, so_far| {
         let (scip, (of, search)) = (plugin.scip, &mut *run.borrow_mut());
         let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
-        // New bounds are better taken in first. A limit of one node asks for no branching.
-        if so_far > Effect::DidNotFind
-            || ["limits/nodes", "limits/totalnodes"].iter().any(|name| scip.param_is(name, "1"))
-            || !scip.can_raise_all_nodes()
-        {
+        // New bounds are better taken in first.
+        if so_far > Effect::DidNotFind || wants_root_only(plugin) || !scip.can_raise_all_nodes() {
             return Ok(Effect::DidNotRun);
         }
         if !of.ptr_eq(&Rc::downgrade(&structure)) {
@@ -42,6 +39,12 @@ pub fn include(part: Part) -> Result<()> {
     };
     part.register::<AfterLpStep>(|hooks| &mut hooks.after_lp, Box::new(step));
     Ok(())
+}
+
+/// A copy may be solved in slices, of which the first has one node.
+fn wants_root_only(plugin: &Plugin) -> bool {
+    let is_one = |name| plugin.scip.param_is(name, "1");
+    is_one("limits/nodes") || (plugin.origin == Origin::User && is_one("limits/totalnodes"))
 }
 
 struct Search {
