@@ -1,5 +1,6 @@
 /* A host that links SCIP. Usage: linked SETTING (MODEL OPTIMUM)...
- * It makes each wrong call, then solves every model twice in one instance. */
+ * It makes each wrong call, then solves every model twice in one instance: the second time
+ * in SCIP's tree, if the setting has the log-space search. */
 #include <espcuts.h>
 #include <math.h>
 #include <scip/scip.h>
@@ -10,6 +11,7 @@
 
 #define OK(call) EXPECT((call) == SCIP_OKAY)
 #define GAP 1e-4
+#define LOG_SPACE "nlhdlr/espcuts/logspace"
 /* Valgrind is slow, and a solve cut short also tests freeing an open tree. */
 #define NODE_LIMIT 30
 
@@ -61,16 +63,20 @@ int main(int argc, char** argv) {
    EXPECT(espcuts_cuts(scip, "oc") == 0 && espcuts_cuts(scip, "none") == -1);
    EXPECT(!espcuts_family(scip, -1) && !espcuts_check(scip, NULL));
 
+   SCIP_Bool has_log_space;
+   OK(SCIPgetBoolParam(scip, LOG_SPACE, &has_log_space));
    long long first = 0, second = 0;
    for (int i = 2; i + 1 < argc; i += 2) {
       printf("%s %s\n", setting, argv[i]);
       fflush(stdout);
       OK(SCIPreadProb(scip, argv[i], NULL));
+      OK(SCIPsetBoolParam(scip, LOG_SPACE, has_log_space));
       first += solve(scip, atof(argv[i + 1]));
       OK(SCIPfreeTransform(scip));
+      OK(SCIPsetBoolParam(scip, LOG_SPACE, FALSE));
       second += solve(scip, atof(argv[i + 1]));
    }
-   EXPECT(first > 0 && second > 0 && espcuts_plugin_time(scip) > 0);
+   EXPECT((first > 0 || has_log_space) && second > 0 && espcuts_plugin_time(scip) > 0);
    OK(SCIPfree(&scip));
    return 0;
 }
