@@ -296,10 +296,26 @@ def test_ctrl_c_returns_the_best_design_so_far(send, tmp_path):
     assert process.returncode == 0 and not list(tmp_path.iterdir())
 
 
+def runner_of(process):
+    return int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text())
+
+
+def test_a_second_ctrl_c_does_not_wait_for_the_solver(tmp_path):
+    with solving_slowly(tmp_path) as process:
+        runner = runner_of(process)
+        os.kill(runner, signal.SIGSTOP)
+        process.send_signal(signal.SIGINT)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        process.send_signal(signal.SIGINT)
+        assert "result:" not in process.stdout.read()
+    assert process.returncode == -signal.SIGINT and not list(tmp_path.iterdir())
+    assert not Path(f"/proc/{runner}").exists()
+
+
 def test_the_solver_does_not_outlive_a_killed_python(tmp_path):
     with solving_slowly(tmp_path) as process:
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
-        (runner,) = children.read_text().split()
+        runner = runner_of(process)
         process.kill()
     for _ in range(300):
         try:
