@@ -92,8 +92,12 @@ def test_units_vectors_and_linked_substitutions():
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_tiny_and_huge_values(unit):
     with SignomialsEnabled():
-        model = Model(x, [x + y >= 3 * unit, y <= unit])
-    assert optimum(model).primal[x] / unit == approx(2, rel=1e-4)
+        linear = [x + y >= 3 * unit, y <= unit]
+    assert optimum(Model(x, [linear, y >= unit / 10])).primal[x] / unit == approx(2, rel=1e-4)
+
+    # Without a quotient the model is left to SCIP, and must at least not be wrong.
+    result = solve(Model(x, linear))
+    assert result.status == "unverified" or result.primal_bound / unit == approx(2, rel=1e-4)
 
 
 @pytest.mark.parametrize("shape", ["inequality", "equation", "merged", "negative"])

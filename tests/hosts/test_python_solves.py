@@ -124,7 +124,8 @@ def test_a_parameter_set_after_a_solve_survives(build, nodes):
 def test_a_copy_of_a_stopped_model_keeps_its_node_limit(build, original):
     model = new_model()
     build(model, 6)
-    model.setParams({"limits/nodes": 5000, "limits/totalnodes": 2})
+    # The plugin's second tree would finish within SCIP's first node.
+    model.setParams({"limits/nodes": 5000, "limits/totalnodes": 2, "nlhdlr/espcuts/tree": False})
     model.optimize()
     assert model.getStatus() == "totalnodelimit"
     copy = Model(sourceModel=model, origcopy=original)
