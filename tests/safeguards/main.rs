@@ -34,13 +34,19 @@ fn seeds(default: u64) -> Range<u64> {
 }
 
 /// Judges the program of each seed. None may be wrong, and at most the share `open_share` open.
+/// Those of either kind are kept in `target/tmp`.
 fn judge_all(default: u64, open_share: f64, judge: fn(&Folder, u64) -> Verdict) {
     let (count, queue) = (seeds(default).count(), Mutex::new(seeds(default)));
     let (open, wrong) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
     let work = || {
         let (folder, next) = (Folder::new(), || queue.lock().unwrap().next());
         while let Some(seed) = next() {
-            match judge(&folder, seed) {
+            let verdict = judge(&folder, seed);
+            if !matches!(verdict, Verdict::Right) {
+                let kept = format!("{}/program{seed}.cip", env!("CARGO_TARGET_TMPDIR"));
+                std::fs::copy(folder.path("m.cip"), kept).unwrap();
+            }
+            match verdict {
                 Verdict::Right => {}
                 Verdict::Open => open.lock().unwrap().push(seed),
                 Verdict::Wrong(why) => wrong.lock().unwrap().push(format!("seed {seed}: {why}")),
