@@ -88,6 +88,14 @@ impl Model {
                 Node::VariablePower { base, .. } => ask(base, Domain::Positive),
                 _ => node.domain().into_iter().for_each(|(child, domain)| ask(child, domain)),
             }
+            // Without this bound, a solver takes such a power for 1e9 or more.
+            if let Node::Power { base, exponent: exponent @ ..0.0 } = *node
+                && grains[base] > 0.0
+                && ranges[base].straddles_zero()
+            {
+                let most = grains[base].powf(exponent);
+                found.push((index, Requirement::Within(Interval::new(-most, most))));
+            }
             let Some(own) = own else { continue };
             // A product is zero only where a factor is, so the factors can answer for it.
             let factors = node.vanishes_with().filter(|_| own != Domain::Nonnegative);

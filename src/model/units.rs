@@ -178,9 +178,12 @@ impl<'a> Wishes<'a> {
             self.fit.wish(terms, -constant - weight.abs().log2(), strength);
         }
         let is_linear = terms.iter().all(|term| term.1 < model.variables.len());
+        let is_cap = sides.upper > constant
+            && sides.upper.is_finite()
+            && terms.iter().all(|term| term.0 > 0.0);
         for side in [sides.lower, sides.upper] {
             let size = (side - constant).abs().log2();
-            let is_guard = is_linear && !is_exact && size < GUARDS.lower;
+            let is_guard = is_linear && !is_exact && size < GUARDS.lower && !is_cap;
             let weight = if is_guard { WEIGHT_OF_GUARD } else { strength * WEIGHT_OF_CONSTANT };
             self.fit.wish(
                 [(unknown, 1.0)],

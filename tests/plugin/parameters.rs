@@ -1,6 +1,10 @@
 use crate::common::{Folder, solve};
 use crate::instance;
 
+fn in_scips_tree(name: &str, arguments: &[&str]) -> serde_json::Value {
+    solve(instance(name), &[arguments, &["--param", "nlhdlr/espcuts/logspace=FALSE"]].concat())
+}
+
 #[test]
 fn the_statistics_have_a_row_for_each_technique() {
     let run = Folder::new().run("budget.nl --setting oic --statistics").expect_code(0);
@@ -27,16 +31,16 @@ fn a_switch_applies_after_the_setting() {
         &["--setting", "oic", "--param", "nlhdlr/espcuts/oc=FALSE"],
     );
     assert!(result["cuts"]["oc"] == 0 && result["cuts"]["ic"] != 0);
-    let result = solve(instance("production.nl"), &["--param", "nlhdlr/espcuts/maxfactors=2"]);
+    let result = in_scips_tree("production.nl", &["--param", "nlhdlr/espcuts/maxfactors=2"]);
     assert_eq!(result["terms"], 0);
 }
 
 /// The valley has a term only if its square is expanded, which is SCIP's default.
 #[test]
 fn a_general_parameter_that_the_user_set_is_left_alone() {
-    assert_eq!(solve(instance("valley.cip"), &[])["terms"], 0);
+    assert_eq!(in_scips_tree("valley.cip", &[])["terms"], 0);
     assert_eq!(
-        solve(instance("valley.cip"), &["--param", "expr/pow/expandmaxexponent=2"])["terms"],
+        in_scips_tree("valley.cip", &["--param", "expr/pow/expandmaxexponent=2"])["terms"],
         1
     );
 }

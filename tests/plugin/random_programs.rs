@@ -85,7 +85,7 @@ fn in_other_unit(program: &str, unit: f64) -> String {
 #[test]
 fn a_change_of_unit_keeps_the_optimum() {
     let (folder, mut scaled) = (Folder::new(), 0);
-    folder.write("plain.set", NO_HEURISTICS);
+    folder.write("plain.set", format!("{NO_HEURISTICS}nlhdlr/espcuts/logspace = FALSE\n"));
     for seed in (0..24).filter(|&seed| program(seed).contains("[continuous] <x0>")) {
         folder.write("m.cip", program(seed));
         folder.write("other.cip", in_other_unit(&program(seed), 1000.0));
@@ -159,7 +159,8 @@ fn settings_agree_and_the_audit_passes() {
     let half = |first: u64| {
         let folder = Folder::new();
         folder.write("plain.set", NO_HEURISTICS);
-        folder.write("all.set", switches(&TECHNIQUES) + NO_HEURISTICS);
+        let in_scips_tree = "nlhdlr/espcuts/logspace = FALSE\n";
+        folder.write("all.set", switches(&TECHNIQUES) + NO_HEURISTICS + in_scips_tree);
         (first..count).step_by(2).for_each(|seed| check(&folder, seed, &tally));
     };
     std::thread::scope(|scope| {

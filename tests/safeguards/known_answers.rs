@@ -62,6 +62,14 @@ fn a_cancelled_divisor_keeps_its_pole() {
 }
 
 #[test]
+fn a_whole_divisor_across_zero_bounds_its_power() {
+    let variables =
+        ["integer m 0 -1 1", "integer n 0 -6 -1", "integer k 0 -5 0", "continuous t 1 -inf +inf"];
+    let row = "<n>*((<n> + <k>)^2 - 1)^(-1)*(<m> + <k>)^(-2) + 2*<k>^4 - <t> <= 0";
+    expect(&variables, &[row], -2.0 / 3.0);
+}
+
+#[test]
 fn a_switched_off_divisor_is_no_solution() {
     let variables = ["continuous flow 1 0 10", "integer open 5 0 1", "continuous load 1 0 10"];
     let rows = ["<flow> - 10*<open> <= 0", "<load>/<flow> <= 2"];
@@ -91,6 +99,8 @@ fn tiny_and_huge_values_need_no_bounds() {
             format!("{0:e}*<x> + {0:e}*<y> >= 5", 1.0 / unit),
             format!("{:e}*<y> <= 1", 1.0 / unit),
         ];
+        expect(&variables, &[&rows[0], &rows[1]], 4.0 * unit);
+        let rows = [format!("<x> + <y> >= {:e}", 5.0 * unit), format!("<y> <= {unit:e}")];
         expect(&variables, &[&rows[0], &rows[1]], 4.0 * unit);
     }
 }
