@@ -14,7 +14,7 @@ use super::program::{Program, Row};
 use crate::signomial::Interval;
 
 /// Solutions are sought for logarithms up to here, which is just short of SCIP's infinity of 1e20.
-pub const WORKING_REACH: f64 = 45.0;
+pub const WORKING_REACH: f64 = 46.0;
 
 const MAX_STEPS: i32 = 60;
 const COARSE: f64 = 1e-3;

@@ -1,11 +1,13 @@
 //! Decides from a model's structure whether the search takes it, and whether for good.
 //!
 //! - A geometric program is one convex solve, so it is always taken.
-//! - A design model is kept: few of its rows are not convex, or it has terms that SCIP cannot hold,
-//!   being without a bound or far from one. SCIP's presolving calls some of those infeasible.
+//! - A design model is kept: it has few ratios for its size, or terms that SCIP cannot hold, being
+//!   huge, tiny or without a bound. SCIP's presolving calls some of those infeasible.
 //! - Any other model with few ratios is taken on trial, and passed on when the gap stops closing.
 
 use std::fmt;
+
+use rustc_hash::FxHashSet;
 
 use super::program::{Program, Row};
 use super::propagation::implied_box;
@@ -23,6 +25,9 @@ const FEW_CASES: usize = 8;
 
 /// A monomial beyond e to this power, or below its inverse, is more than SCIP's tolerances can hold.
 const HUGE: f64 = 21.0;
+
+/// A bound this far from a variable's natural size, in logarithms, is as good as none.
+const FAR: f64 = 14.0;
 
 /// The most ratios of a model on trial.
 const MAX_TRIED_RATIOS: usize = 40;
@@ -75,18 +80,30 @@ impl Plan {
     }
 
     fn is_design_model(&self, program: &Program) -> bool {
-        let (variables, is_single) = (program.bounds.len(), self.cases.len() <= 2);
+        let (form, is_single) = (&self.form, self.cases.len() <= 2);
+        let unfixed = form.columns.iter().filter(|column| column.bounds.width() > 0.0).count();
+        let is_extreme = self.is_badly_scaled();
+        if is_single
+            && (4 * (self.ratios + self.integers) <= unfixed
+                || (is_extreme && self.ratios <= program.rows().count()))
+        {
+            return true;
+        }
         let is_size = |column: &Column| column.bounds.lower >= 0.0 && !column.is_integer;
         let has_plain_signs = is_single
-            || (self.cases.len() <= FEW_CASES && !self.form.terms().all(Monomial::is_polynomial))
-            || self
-                .form
+            || (self.cases.len() <= FEW_CASES && !form.terms().all(Monomial::is_polynomial))
+            || form
                 .terms()
                 .flat_map(|term| &term.powers)
-                .all(|pair| is_size(&self.form.columns[pair.0]));
-        let (is_extreme, is_sparse) = (self.is_badly_scaled(), self.ratios <= 2 * variables);
-        (is_single && (4 * (self.ratios + self.integers) <= variables || (is_sparse && is_extreme)))
-            || (has_plain_signs && (is_sparse || is_extreme) && self.has_endless_term(program))
+                .all(|pair| is_size(&form.columns[pair.0]));
+        has_plain_signs
+            && match is_extreme {
+                true => self.endless_variables(program) > 0,
+                false => {
+                    self.ratios <= 2 * program.bounds.len()
+                        && 4 * self.endless_variables(program) >= unfixed
+                }
+            }
     }
 
     /// Such an equation has isolated solutions, which no relaxation helps to find.
@@ -109,14 +126,17 @@ impl Plan {
         self.form.terms().filter(|term| !term.is_linear()).any(is_extreme)
     }
 
-    /// Whether a term has no useful bound. SCIP copes with that in a quadratic one.
-    fn has_endless_term(&self, program: &Program) -> bool {
+    /// Counts those that leave a term without a useful bound. SCIP copes with a quadratic one.
+    fn endless_variables(&self, program: &Program) -> usize {
         let bounds = implied_box(program);
-        let ranges: Vec<Interval> = program.logs.iter().map(|log| log.range(&bounds)).collect();
-        let most = |term: &Monomial| {
-            term.powers.iter().map(|&(j, a)| ranges[j].scale(a).upper.max(0.0)).sum::<f64>()
+        let is_endless = |&&(j, exponent): &&(usize, f64)| {
+            let log = &program.logs[j];
+            let reach = log.range(&bounds).plus(Interval::point(-log.value(&program.centre)));
+            reach.scale(exponent.signum()).upper > FAR
         };
-        self.form.terms().any(|term| !term.is_quadratic() && most(term) > 1.5 * HUGE)
+        let powers =
+            self.form.terms().filter(|term| !term.is_quadratic()).flat_map(|term| &term.powers);
+        powers.filter(is_endless).map(|pair| pair.0).collect::<FxHashSet<_>>().len()
     }
 }
 
