@@ -5,13 +5,14 @@
 //!   huge, tiny or without a bound. SCIP's presolving calls some of those infeasible.
 //! - Any other model with few ratios is taken on trial, and passed on when the gap stops closing.
 
+use std::cell::LazyCell;
 use std::fmt;
 
 use rustc_hash::FxHashSet;
 
 use super::program::{Program, Row};
 use super::propagation::implied_box;
-use super::recognition::{Case, Column, Form, Monomial};
+use super::recognition::{Case, Column, Form, Monomial, Source};
 use crate::model::{Model, Units};
 use crate::signomial::Interval;
 
@@ -58,6 +59,9 @@ impl Plan {
         }
         let form = Form::of(model);
         if form.terms().all(Monomial::is_linear) && form.columns.len() == model.variables.len() {
+            return None;
+        }
+        if has_integer_pole(model, &form) {
             return None;
         }
         let terms = form.terms().count();
@@ -138,6 +142,19 @@ impl Plan {
             self.form.terms().filter(|term| !term.is_quadratic()).flat_map(|term| &term.powers);
         powers.filter(is_endless).map(|pair| pair.0).collect::<FxHashSet<_>>().len()
     }
+}
+
+/// Whether a divisor is a sum in integers that can be zero. Within any tolerance it can then also
+/// be all but zero, which no branching on the integers rules out.
+fn has_integer_pole(model: &Model, form: &Form) -> bool {
+    let mut divisors = form.columns[model.variables.len()..].iter().filter(|c| c.is_nonzero);
+    let is_whole =
+        |j: usize| model.variables[j].is_integer || form.columns[j].bounds.width() == 0.0;
+    let ranges = LazyCell::new(|| model.ranges());
+    divisors.any(|column| {
+        matches!(column.source, Source::Node(node)
+            if ranges[node].widen(0.0, 1e-9).contains(0.0) && model.variables_of(node).into_iter().all(is_whole))
+    })
 }
 
 /// The cases of signs that may have a point, unless there are more than `limit`.

@@ -12,7 +12,7 @@ mod witness;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::local::Aim;
+use super::local::{Aim, WORKING_REACH};
 use super::plan::Plan;
 use super::program::Program;
 use crate::model::{Model, Runaway};
@@ -343,7 +343,13 @@ impl Run<'_> {
 
     fn offer(&mut self, case: usize, Found { point, goal, is_settled, ray, endless }: Found) {
         let Search {
-            plan: Plan { form, .. }, cases, descents, pace, runaway, is_unbounded, ..
+            plan: Plan { form, is_kept: keeps_model, .. },
+            cases,
+            descents,
+            pace,
+            runaway,
+            is_unbounded,
+            ..
         } = &mut *self.search;
         let Some(opened) = &mut cases[case] else { return };
         let (program, before) = (&opened.tree.program, self.referee.cutoff());
@@ -364,6 +370,11 @@ impl Run<'_> {
             let is_feasible = is_kept || offer(program.lift(form, &moderate), fastest);
             *is_unbounded = is_feasible && form.is_exact && program.scale.direction < 0.0;
             (opened.is_endless, *runaway) = (true, fastest);
+        }
+        // SCIP would take a slightly better value for infinite, and the model for unbounded.
+        let is_at_end = program.scale.direction < 0.0 && goal < 0.1 - WORKING_REACH;
+        if is_kept && is_at_end && form.is_exact && !std::mem::replace(keeps_model, true) {
+            opened.is_endless = true;
         }
         if before - self.referee.cutoff() > 1e-4 * self.referee.cutoff().abs() {
             pace.note_improvement();

@@ -235,6 +235,13 @@ fn models_of_other_kinds_are_left_alone() {
     let mut incomplete = hollow();
     incomplete.is_complete = false;
     assert_eq!(phrase(&incomplete), None);
+    let mut pole = minimizing(&[(1.0, 6.0)], |model| {
+        let divisor = model.add_signomial(&[(1.0, &[X]), (-2.0, &[])]);
+        model.add_signomial(&[(1.0, &[(divisor, -1.0)])])
+    });
+    assert!(phrase(&pole).is_some());
+    pole.variables[0].is_integer = true;
+    assert_eq!(phrase(&pole), None);
     let pairs: Vec<_> = (0..20).map(|j| [(j, 1.0), (j + 1, 1.0)]).collect();
     let products: Vec<Product> = pairs.iter().map(|pair| (1.0, &pair[..])).collect();
     assert_eq!(phrase(&signomial(&[(-1.0, 1.0); 21], &products)), None);
