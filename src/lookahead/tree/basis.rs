@@ -63,7 +63,7 @@ impl Basis {
         let (n, mut places) = (columns.len(), vec![None; bounds.len()]);
         columns.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
         let mut basis = Self {
-            bound_rows: columns.iter().map(|&j| Rc::new(Row::bound(j))).collect(),
+            bound_rows: columns.iter().map(|&j| Rc::new(Row::bound(j, bounds[j]))).collect(),
             units: places.iter().map(|place| f64::from(place.is_some())).collect(),
             columns,
             places,

@@ -9,6 +9,7 @@ use super::basis::Saved;
 use super::dual::{Dual, Task};
 use super::network::Network;
 use super::propagation::Propagation;
+use super::row::grain;
 use super::{Program, Row, cone};
 use crate::cuts::{Cut, Sample};
 use crate::lookahead::{Infeasible, envelope};
@@ -149,8 +150,9 @@ impl Bounding {
             let value = link.function.value(&point);
             let (side, violation) =
                 (Side::violated(value, point[arity]), (value - point[arity]).abs());
+            let grain = grain(self.network.bounds[link.result()]);
             work += 20 + 10 * arity as u64;
-            if violation <= ON_GRAPH.0 + ON_GRAPH.1 * point[arity].abs()
+            if violation <= grain * ON_GRAPH.0 + grain.max(0.01) * ON_GRAPH.1 * point[arity].abs()
                 || !link.minded[side as usize]
             {
                 continue;
@@ -160,8 +162,11 @@ impl Bounding {
             let Some(cut) = envelope::facet(&link.function, side, sample) else { continue };
             let unit = cut.coefficients[arity].abs();
             let depth = if violation.is_finite() { MIN_DEPTH * violation } else { 0.0 };
-            if unit > 0.0 && cut.violation(&point) > unit * depth.max(ON_GRAPH.0) {
-                self.cuts.push(row(&link.variables, &cut, unit, link.tolerance));
+            if unit > 0.0 && cut.violation(&point) > unit * depth.max(grain * ON_GRAPH.0) {
+                self.cuts.push(Rc::new(Row {
+                    grain,
+                    ..row(&link.variables, &cut, unit, link.tolerance)
+                }));
             }
         }
         for block in &self.network.blocks {
@@ -171,7 +176,7 @@ impl Bounding {
             if let Some(cut) = cut.filter(|cut| {
                 cut.violation(&point) > ON_GRAPH.0 * cut.norm() + 10.0 * ON_GRAPH.1 * cut.rhs.abs()
             }) {
-                self.cuts.push(row(&block.variables, &cut, cut.norm().max(1e-300), 0.0));
+                self.cuts.push(Rc::new(row(&block.variables, &cut, cut.norm().max(1e-300), 0.0)));
             }
         }
         self.propagation.work += work + 100 * (self.cuts.len() - known) as u64;
@@ -179,9 +184,9 @@ impl Bounding {
     }
 }
 
-fn row(variables: &[usize], cut: &Cut, unit: f64, tolerance: f64) -> Rc<Row> {
+fn row(variables: &[usize], cut: &Cut, unit: f64, tolerance: f64) -> Row {
     // A power of two scales without rounding.
     let scale = 1.0 / f64::from_bits(unit.to_bits() & (0x7ff << 52));
     let terms = variables.iter().zip(&cut.coefficients).map(|(&j, a)| (j, a * scale));
-    Rc::new(Row { is_cut: true, ..Row::new(terms, Interval::at_most(cut.rhs * scale), tolerance) })
+    Row { is_cut: true, ..Row::new(terms, Interval::at_most(cut.rhs * scale), tolerance) }
 }

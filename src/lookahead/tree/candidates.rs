@@ -1,6 +1,7 @@
 //! The splits worth trying at the point of a solved LP. Any split is valid: these only steer.
 
 use super::bounding::Bounding;
+use super::row::grain;
 use crate::signomial::{Function, Interval, Operation, Side, Small};
 
 /// Ranges below this relative width are not split.
@@ -130,7 +131,7 @@ fn losses(bounding: &mut Bounding, bounds: &[Interval], gap: f64, noise: f64) ->
         let value = operation.function.value(&at);
         let error = (value - t).abs().min(bounds[result].width()).min(1e30);
         let is_minded = !value.is_finite() || network.minds(result, Side::violated(value, t));
-        if !is_minded || error <= noise * (1.0 + t.abs()) {
+        if !is_minded || error <= noise * grain(network.bounds[result]) * (1.0 + t.abs()) {
             return (0.0, 0.0);
         }
         let scale = network.bounds[result].width().clamp(error, WIDE * (error + t.abs() + 1.0));

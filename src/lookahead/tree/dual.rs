@@ -325,7 +325,8 @@ fn span(row: &Row, reach: &[Interval]) -> Interval {
 fn excess(row: &Row, point: &[f64], sides: Interval, share: f64) -> f64 {
     let summands = row.terms.iter().map(|&(j, a)| a * point[j]);
     let (value, size) = summands.fold((0.0, 0.0), |(sum, size), x| (sum + x, size + x.abs()));
-    let tolerance = share * (FEASIBILITY.0 + FEASIBILITY.1 * size);
+    let tolerance =
+        share * (row.grain * FEASIBILITY.0 + row.grain.max(0.01) * FEASIBILITY.1 * size);
     match value {
         _ if value > sides.upper + tolerance => value - sides.upper,
         _ if value < sides.lower - tolerance => value - sides.lower,

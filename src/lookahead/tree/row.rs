@@ -12,12 +12,19 @@ pub struct Row {
     pub sides: Interval,
     /// By how much a point may violate it and still count as a solution.
     pub tolerance: f64,
+    /// Scales what the simplex method takes for noise in it.
+    pub(super) grain: f64,
     /// It stands for the bounds of its only variable, whatever they are at the time.
     pub(super) is_bound: bool,
     /// It holds in a part of the tree only.
     pub(super) is_cut: bool,
     /// Its place in the basis of the one simplex method that uses it.
     pub(super) position: Cell<Option<u32>>,
+}
+
+/// A variable with a narrow range tends to have large coefficients, which magnify its errors.
+pub fn grain(range: Interval) -> f64 {
+    range.width().clamp(1e-4, 1.0)
 }
 
 impl Row {
@@ -27,11 +34,23 @@ impl Row {
         tolerance: f64,
     ) -> Self {
         let terms = terms.into_iter().filter(|term| term.1 != 0.0).collect();
-        Self { terms, sides, tolerance, is_bound: false, is_cut: false, position: Cell::new(None) }
+        Self {
+            terms,
+            sides,
+            tolerance,
+            grain: 1.0,
+            is_bound: false,
+            is_cut: false,
+            position: Cell::new(None),
+        }
     }
 
-    pub(super) fn bound(variable: usize) -> Self {
-        Self { is_bound: true, ..Self::new([(variable, 1.0)], Interval::ENTIRE, 0.0) }
+    pub(super) fn bound(variable: usize, range: Interval) -> Self {
+        Self {
+            is_bound: true,
+            grain: grain(range),
+            ..Self::new([(variable, 1.0)], Interval::ENTIRE, 0.0)
+        }
     }
 
     pub fn value(&self, point: &[f64]) -> f64 {
