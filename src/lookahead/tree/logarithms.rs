@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::Program;
 use crate::lookahead::envelope;
-use crate::signomial::{Function, Interval, Operation, Term};
+use crate::signomial::{Function, Interval, Monomial, Operation, Term};
 
 /// A form counts as a multiple of its base if that changes the sum by less than this.
 const NEGLIGIBLE: f64 = 1e-11;
@@ -68,8 +68,8 @@ impl Known {
                 continue;
             };
             has_product |= factor != ONE;
-            *sum.rest.entry(factor).or_default() += weight * scale * monomial.0.ln();
-            for (base, exponent) in monomial.1 {
+            *sum.rest.entry(factor).or_default() += weight * scale * monomial.coefficient.ln();
+            for (base, exponent) in monomial.powers {
                 *sum.by_base.entry(base).or_default().entry(factor).or_default() +=
                     weight * scale * exponent;
                 shares += 1;
@@ -79,7 +79,7 @@ impl Known {
     }
 
     /// A variable as scale·factor·log(monomial), with finite ranges and positive bases.
-    fn as_product(&self, variable: usize) -> Option<(f64, usize, (f64, Vec<(usize, f64)>))> {
+    fn as_product(&self, variable: usize) -> Option<(f64, usize, Monomial)> {
         let Operation { arguments, function, .. } = self.definitions[variable].as_ref()?;
         let (scale, factor, inner) = match (function, &arguments[..]) {
             (Function::Entropy, &[x]) => (-1.0, x, x),
@@ -97,7 +97,7 @@ impl Known {
             _ => return None,
         };
         let is_positive = |&j: &usize| self.ranges[j].lower > 0.0 && self.ranges[j].is_finite();
-        let monomial = match &self.definitions[inner] {
+        let (coefficient, powers) = match &self.definitions[inner] {
             Some(Operation { arguments, function: Function::Term(term), .. })
                 if term.coefficient > 0.0 && arguments.iter().all(is_positive) =>
             {
@@ -108,7 +108,7 @@ impl Known {
             }
             _ => (1.0, vec![(Some(inner).filter(is_positive)?, 1.0)]),
         };
-        self.size(factor).is_finite().then_some((scale, factor, monomial))
+        self.size(factor).is_finite().then_some((scale, factor, Monomial { coefficient, powers }))
     }
 
     fn size(&self, variable: usize) -> f64 {

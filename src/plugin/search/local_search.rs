@@ -86,7 +86,10 @@ impl Heuristic for LocalSearch {
 pub fn is_allowed(plugin: &Plugin) -> bool {
     let is_on = |account: &Account| account.technique.key == "localsearch" && account.is_on.get();
     plugin.ledger.accounts.iter().any(is_on)
-        && !plugin.scip.param_is("heuristics/espcuts_localsearch/freq", "-1")
+        && plugin
+            .scip
+            .param::<i32>("heuristics/espcuts_localsearch/freq")
+            .is_ok_and(|frequency| frequency >= 0)
 }
 
 /// How well a change of the best solution's value pays, from 0 to 1.

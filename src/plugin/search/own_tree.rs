@@ -43,7 +43,7 @@ pub fn include(part: Part) -> Result<()> {
 
 /// A copy may be solved in slices, of which the first has one node.
 fn wants_root_only(plugin: &Plugin) -> bool {
-    let is_one = |name| plugin.scip.param_is(name, "1");
+    let is_one = |name| plugin.scip.param::<i64>(name).is_ok_and(|limit| limit == 1);
     is_one("limits/nodes") || (plugin.origin == Origin::User && is_one("limits/totalnodes"))
 }
 
