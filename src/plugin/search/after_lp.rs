@@ -36,9 +36,15 @@ impl Propagator for AfterLp {
         }
         let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
         let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
-        steps.try_fold(Effect::DidNotRun, |effect, (index, step)| {
-            Ok(effect.max(step(plugin, &plugin.ledger.accounts[index], &structure, &lp, effect)?))
-        })
+        let effect = steps.try_fold(Effect::DidNotRun, |effect, (index, step)| {
+            let account = &plugin.ledger.accounts[index];
+            step(plugin, account, &structure, &lp, effect).map(|own| effect.max(own))
+        })?;
+        // A step may have met a limit, and then no further event tells of it.
+        if scip.is_stopped() {
+            plugin.overrides.suspend(scip)?;
+        }
+        Ok(effect)
     }
 
     fn end_run(&self, _: Scip) -> Result<()> {
