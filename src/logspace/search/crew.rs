@@ -20,6 +20,9 @@ type Job<T> = Box<dyn FnOnce(&Effort) -> T + Send>;
 /// A job's result and its work.
 type Done<T> = thread::Result<(T, u64)>;
 
+/// A job, and where its result goes.
+type Order<T> = (Job<T>, Sender<Done<T>>);
+
 enum Pending<T> {
     Here(Job<T>),
     Elsewhere(Receiver<Done<T>>),
@@ -28,7 +31,7 @@ enum Pending<T> {
 pub struct Crew<'a, T> {
     effort: Effort<'a>,
     /// `None` without other threads.
-    sender: Option<Sender<(Job<T>, Sender<Done<T>>)>>,
+    sender: Option<Sender<Order<T>>>,
     is_dismissed: &'a AtomicBool,
     pending: VecDeque<Pending<T>>,
 }
@@ -39,7 +42,7 @@ pub fn with_crew<T: Send, R>(
     must_stop: &dyn Fn() -> bool,
     lead: impl FnOnce(&mut Crew<T>) -> R,
 ) -> R {
-    let (sender, receiver) = mpsc::channel::<(Job<T>, Sender<Done<T>>)>();
+    let (sender, receiver) = mpsc::channel::<Order<T>>();
     let (receiver, is_dismissed) = (Mutex::new(receiver), AtomicBool::new(false));
     let serve = || {
         let must_stop = || is_dismissed.load(Ordering::Relaxed);
