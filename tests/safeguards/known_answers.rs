@@ -106,6 +106,13 @@ fn tiny_and_huge_values_need_no_bounds() {
 }
 
 #[test]
+fn the_listed_solution_is_the_best_however_little_it_gains() {
+    let variables = ["continuous x 1 0 +inf", "continuous y 0 0 +inf"];
+    let result = solve(&variables, &["<x> + <y> >= 3e-12", "<y> <= 1e-12"], "");
+    assert!((result["solution"]["x"].as_f64().unwrap() - 2e-12).abs() < 1e-16, "{result}");
+}
+
+#[test]
 fn a_tiny_exponential_is_a_unit_too() {
     // An Arrhenius rate: 1e13·exp(−12000/T) ≥ 2 from T = 12000/ln(5e12).
     let rows = ["1e13*exp(-12000/<T>) >= 2"];

@@ -151,6 +151,10 @@ impl Driver {
                 ending => ending,
             };
         host.close(&ending)?;
+        if ending == Ending::Exhausted {
+            // SCIP would put a copy of any solution first whose value is within 1e-9 of the best.
+            plugin.overrides.set(plugin.scip, "misc/transorigsols", "FALSE")?;
+        }
         if let Ending::Undecided(doubt) = &ending {
             plugin.scip.log(doubt)?;
             plugin.handover.doubt.replace(Some(doubt.clone()));
