@@ -16,7 +16,7 @@ pub mod testing;
 mod tests;
 mod units;
 
-pub use check::{Flaw, Violation};
+pub use check::Flaw;
 pub use domains::Requirement;
 pub use expression::{Function, Node};
 pub use extremes::Extremes;

@@ -9,6 +9,7 @@ use super::handover::{self, Ending, Host, Progress};
 use crate::logspace::{self, Plan, Referee, Settings};
 use crate::model::Runaway;
 use crate::plugin::part::Part;
+use crate::plugin::search::corner_search;
 use crate::signomial::Interval;
 
 pub fn include(part: Part) -> Result<()> {
@@ -22,9 +23,11 @@ fn plan(written: &Written) -> Option<Plan> {
 fn start(host: &Host) -> Result<Option<Box<dyn handover::Search>>> {
     let Some(plan) = plan(&host.written) else { return Ok(None) };
     host.plugin.ledger.terms.set(plan.nonlinear_terms() as u64);
+    let mut starts = host.starts();
+    starts.extend(corner_search::start(host.plugin, &host.written.model));
     let settings = Settings {
         threads: host.plugin.limits.get().threads as usize,
-        starts: host.starts(),
+        starts,
         audited: host.audited(),
         is_sabotaged: host.plugin.is_sabotaged(),
     };

@@ -6,7 +6,9 @@ use scip_wrapper::plugin::{Author, Effect, Heuristic, Moment, Point};
 use scip_wrapper::{Result, Scip};
 
 use crate::lookahead::corners;
+use crate::model::Model;
 use crate::plugin::part::Part;
+use crate::plugin::state::Plugin;
 
 /// The evaluations allowed, in all and for each node of the model.
 const WORK: (usize, usize) = (500_000, 100);
@@ -17,6 +19,14 @@ const PRIORITY: i32 = -500;
 pub fn include(part: Part) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
     scip.include_heuristic(&name, help, PRIORITY, CornerSearch { part, solve: Cell::new(0) })
+}
+
+/// A good corner for a search that runs before SCIP has an LP, if the technique is on.
+pub fn start(plugin: &Plugin, model: &Model) -> Option<Vec<f64>> {
+    let mut accounts = plugin.ledger.accounts.iter();
+    let account = accounts.find(|a| a.technique.key == "corners" && a.is_on.get())?;
+    let ones = vec![1.0; model.variables.len()];
+    account.call(|| corners::search(model, &ones, WORK.0 + WORK.1 * model.nodes.len()))
 }
 
 struct CornerSearch {
