@@ -81,11 +81,14 @@ impl Scip {
         }
     }
 
-    /// Whether a flag or a number has the value that `text` stands for.
+    /// Whether a flag, a letter or a number has the value that `text` stands for.
     pub fn param_is(self, name: &str, text: &str) -> bool {
         let number = self.param::<i32>(name).map(f64::from).or_else(|_| self.param::<f64>(name));
         match number {
             Ok(number) => text.parse() == Ok(number),
+            Err(_) if self.param::<char>(name).is_ok_and(|letter| text.parse() == Ok(letter)) => {
+                true
+            }
             Err(_) => self.param::<bool>(name).is_ok_and(|flag| parse_flag(text) == Ok(flag)),
         }
     }

@@ -133,6 +133,8 @@ impl Plugin {
         match event {
             _ if !self.is_full_solve() => Ok(()),
             Event::RunBegins | Event::NodeEnded => overrides.suspend(scip),
+            // A run begins even so.
+            Event::PresolveRoundEnded if self.handover.has_decided() => Ok(()),
             Event::PresolveRoundEnded | Event::LpSolved if scip.is_stopped() => {
                 overrides.suspend(scip)
             }

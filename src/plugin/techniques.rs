@@ -7,8 +7,8 @@ use super::dual_tolerance;
 use super::overrides::{self, AGGREGATION_ROUNDS};
 use super::part::Part;
 use super::presolve::{
-    cleared_constraints, domains, factored_form, log_space, rescaled_solve, scaled_variables,
-    symmetry, verification,
+    cleared_constraints, domains, factored_form, false_reductions, log_space, rescaled_solve,
+    scaled_variables, symmetry, verification,
 };
 use super::search::{brancher, corner_search, local_search, own_tree, shortcuts, tightener};
 use super::separate::{block_separator, intersection_separator, term_handler};
@@ -39,6 +39,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("domains", domains::include, &[Auto], "add the domains of roots, quotients and logarithms as constraints"),
     new("verification", verification::include, &[Auto], "reject solutions that fail on the model as written"),
     new("symmetry", symmetry::include, &[Auto], "turn SCIP's symmetry handling off where it can see a false symmetry"),
+    new("reductions", false_reductions::include, &[Auto], "turn off two reductions of SCIP's where they can remove solutions"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("scaling", scaled_variables::include, &[Auto], "give variables a unit in which their powers are neither huge nor tiny"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),

@@ -115,7 +115,12 @@ fn check(folder: &Folder, seed: u64, tally: &Mutex<Tally>) {
     let solve = |more: &str| {
         let run = folder.run(&format!("m.cip --node-limit 300 --quiet --json - {more}"));
         if run.code != Some(0) {
-            tally.lock().unwrap().wrong.push(format!("seed {seed}, {more}: {}", run.stderr));
+            tally.lock().unwrap().wrong.push(format!(
+                "seed {seed}, {more}: {}{}{}",
+                run.stderr,
+                program(seed),
+                folder.read("m.sol")
+            ));
         }
         run.json()
     };

@@ -134,6 +134,19 @@ fn terms_that_only_look_alike_are_not_symmetric() {
 }
 
 #[test]
+fn a_variable_in_a_convex_term_is_not_confined_to_its_bounds() {
+    let variables = ["integer m 0 -4 4", "integer n 0 -2 6", "continuous t 1 -inf +inf"];
+    let row = "(<m>*<n>)^2 - 2*log(<n> - 2)*(0.5 + <m>) - <t> <= 0";
+    expect_from("reductions", &variables, &[row], -(4.0_f64.ln()));
+}
+
+#[test]
+fn a_quotient_is_not_bounded_by_its_value_at_the_pole() {
+    let variables = ["integer n 0 0 6", "continuous t 1 -inf +inf"];
+    expect(&variables, &["<n>/(<n> - 3) - <t> <= 0"], -2.0);
+}
+
+#[test]
 fn a_copy_without_denominators_replaces_no_constraint() {
     let variables = ["continuous p 1 0 50", "continuous q -1 1e-6 5", "continuous r -1 0 5"];
     let rows = ["<p>/<q> - <r> <= 0", "-2 <= <p> - <q>*<r> <= 2"];
@@ -169,7 +182,7 @@ fn the_safeguards_leave_an_ordinary_model_alone() {
     let variables = ["continuous x -1 1 4", "continuous y -1 1 4"];
     let result = solve(&variables, &["<x>^1.5*<y>^0.5 + sin(<y>) <= 6"], "");
     assert_eq!(result["status"], "optimal");
-    for safeguard in ["units", "domains", "symmetry"] {
+    for safeguard in ["units", "domains", "symmetry", "reductions"] {
         assert!(result["techniques"][safeguard].is_null(), "{result}");
     }
 }

@@ -5,6 +5,7 @@ pub mod cleared_constraints;
 pub mod domains;
 mod even_roots;
 pub mod factored_form;
+pub mod false_reductions;
 pub mod handover;
 mod hold;
 mod host;
