@@ -146,13 +146,15 @@ impl Host for TreeHost {
 
     fn witness(&mut self, whole: &[Interval], parts: &mut dyn Iterator<Item = (&[Interval], f64)>) {
         let Some(Audited { point, claims, .. }) = &mut self.audited else { return };
-        let holds = |bounds: &[Interval], slack: f64| {
-            bounds.iter().zip(&*point).all(|(bounds, &x)| bounds.widen(slack, slack).contains(x))
+        // An absolute slack would let a box from 1e-13 hold zero, and its root from 3e-7 would not.
+        let holds = |bounds: &[Interval], relative: f64, absolute: f64| {
+            let mut pairs = bounds.iter().zip(&*point);
+            pairs.all(|(bounds, &x)| bounds.widen(relative, absolute).contains(x))
         };
-        if holds(whole, 1e-12) {
+        if holds(whole, 1e-12, 0.0) {
             claims.push(
                 parts
-                    .filter(|part| holds(part.0, 1e-7))
+                    .filter(|part| holds(part.0, 1e-7, 1e-7))
                     .fold(f64::INFINITY, |b, part| b.min(part.1)),
             );
         }
