@@ -63,6 +63,10 @@ impl Search {
             return None;
         }
         let (mut program, vars) = program::read(scip, structure, lp)?;
+        if plugin.audit.borrow().is_some() {
+            // These rest on exact rows, which the audit's solution may miss within the tolerance.
+            program.blocks.retain(|block| block.is_of_graph);
+        }
         program.improve();
         let size = Some(program.unfixed()).filter(|&size| size <= limits.tree_columns as usize)?;
         let host = TreeHost::new(plugin, &mut program, vars);
