@@ -112,6 +112,9 @@ scip_functions! {
     fn SCIPsetConshdlrCopy(*mut SCIP, *mut SCIP_CONSHDLR, ConshdlrCopy, ConsCopy) -> SCIP_RETCODE;
     fn SCIPsetConshdlrFree(*mut SCIP, *mut SCIP_CONSHDLR, Hook<SCIP_CONSHDLR>) -> SCIP_RETCODE;
     fn SCIPsetConshdlrEnforelax(*mut SCIP, *mut SCIP_CONSHDLR, ConsEnfoRelax) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrInitpre(*mut SCIP, *mut SCIP_CONSHDLR, ConsPhase) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrExitpre(*mut SCIP, *mut SCIP_CONSHDLR, ConsPhase) -> SCIP_RETCODE;
+    fn SCIPsetConshdlrInitsol(*mut SCIP, *mut SCIP_CONSHDLR, ConsPhase) -> SCIP_RETCODE;
     fn SCIPconshdlrGetData(*mut SCIP_CONSHDLR) -> *mut SCIP_CONSHDLRDATA;
     fn SCIPsetEventhdlrFree(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPsetEventhdlrInitsol(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;

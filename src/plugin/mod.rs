@@ -3,6 +3,7 @@
 mod audit;
 mod dual_tolerance;
 mod monomials;
+mod override_scope;
 mod overrides;
 mod parameters;
 mod part;
@@ -70,14 +71,13 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
     )?;
     parameters::declare(scip, origin != Origin::User)?;
 
+    // First, as presolvers begin in this order until SCIP has sorted them.
+    override_scope::include(plugin.clone())?;
     for (index, technique) in TECHNIQUES.iter().enumerate() {
         (technique.include)(Part { plugin: plugin.clone(), index })?;
     }
     search::after_lp::include(plugin.clone())?;
     presolve::starts::include(plugin.clone())?;
-    let follower = plugin.clone();
-    let follow = Box::new(move |_, event| follower.follow(event));
-    scip.include_listener(NAME, "keeps changed parameters within the solve", follow)?;
     let reporter = plugin.clone();
     let table = Box::new(move || reporter.ledger.table());
     scip.include_table(NAME, "what espcuts did", TABLE_POSITION, table)?;

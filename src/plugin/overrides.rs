@@ -15,9 +15,17 @@ pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
 pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
 pub const MPEC_FREQUENCY: &str = "heuristics/mpec/freq";
 pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
+pub const QUOTIENT_HANDLER: &str = "nlhdlr/quotient/enabled";
+pub const SINGLE_LOCKS: &str = "constraints/nonlinear/checkvarlocks";
+pub const STRONG_DUAL_REDUCTIONS: &str = "misc/allowstrongdualreds";
+pub const TRANSFORMED_SOLUTIONS: &str = "misc/transorigsols";
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 6] = [
+pub const OVERRIDABLE: [&str; 10] = [
+    QUOTIENT_HANDLER,
+    SINGLE_LOCKS,
+    STRONG_DUAL_REDUCTIONS,
+    TRANSFORMED_SOLUTIONS,
     DUAL_TOLERANCE,
     AGGREGATION_ROUNDS,
     EXPANDED_POWERS,

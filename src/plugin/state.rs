@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use scip_wrapper::plugin::{Event, Var};
+use scip_wrapper::plugin::Var;
 use scip_wrapper::{Result, Scip};
 
 use super::audit::Audit;
@@ -123,24 +123,6 @@ impl Plugin {
         self.handover.clear();
         self.handover.hold.restore_memory(self.scip)?;
         self.overrides.clear(self.scip)
-    }
-
-    pub fn follow(&self, event: Event) -> Result<()> {
-        let (scip, overrides) = (self.scip, &self.overrides);
-        if event == Event::PresolveRoundEnded {
-            self.handover.hold.release(scip)?;
-        }
-        match event {
-            _ if !self.is_full_solve() => Ok(()),
-            Event::RunBegins | Event::NodeEnded => overrides.suspend(scip),
-            // A run begins even so.
-            Event::PresolveRoundEnded if self.handover.has_decided() => Ok(()),
-            Event::PresolveRoundEnded | Event::LpSolved if scip.is_stopped() => {
-                overrides.suspend(scip)
-            }
-            Event::PresolveRoundEnded | Event::NodeBegins => overrides.resume(scip),
-            Event::LpSolved | Event::BestSolutionFound => Ok(()),
-        }
     }
 
     /// The user's model, which is read once for each solve.

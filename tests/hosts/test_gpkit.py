@@ -95,9 +95,9 @@ def test_tiny_and_huge_values(unit):
         linear = [x + y >= 3 * unit, y <= unit]
     assert optimum(Model(x, [linear, y >= unit / 10])).primal[x] / unit == approx(2, rel=1e-4)
 
-    # Without a quotient the model is left to SCIP, and must at least not be wrong.
+    # Without a quotient the model is left to SCIP.
     result = solve(Model(x, linear))
-    assert result.status == "unverified" or result.primal_bound / unit == approx(2, rel=1e-4)
+    assert result.status == "optimal" and result.primal_bound / unit == approx(2, rel=1e-4)
 
 
 @pytest.mark.parametrize("shape", ["inequality", "equation", "merged", "negative"])

@@ -13,9 +13,25 @@ use crate::{Result, Scip};
 const FEASIBLE: c_uint = 4;
 const INFEASIBLE: c_uint = 5;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    PresolvingBegins,
+    PresolvingEnds,
+    RunBegins,
+}
+
+const PHASES: [Phase; 3] = [Phase::PresolvingBegins, Phase::PresolvingEnds, Phase::RunBegins];
+
 pub trait Checker: 'static {
+    /// Handlers learn of a phase in the order of their priorities.
+    fn enter(&self, _: Scip, _: Phase) -> Result<()> {
+        Ok(())
+    }
+
     /// Whether a point that handlers of a higher priority accept is a solution.
-    fn accepts(&self, scip: Scip, point: Point) -> Result<bool>;
+    fn accepts(&self, _: Scip, _: Point) -> Result<bool> {
+        Ok(true)
+    }
 
     /// All other handlers accept the node's own point. Anything short of a reduced domain does too.
     fn enforce(&self, _: Scip, _: Point) -> Result<Effect> {
@@ -53,10 +69,21 @@ impl Scip {
                 into_data(checker),
             ))?;
             call!(SCIPsetConshdlrFree(scip, new, Some(free::<C>)))?;
+            call!(SCIPsetConshdlrInitpre(scip, new, Some(enter::<C, 0>)))?;
+            call!(SCIPsetConshdlrExitpre(scip, new, Some(enter::<C, 1>)))?;
+            call!(SCIPsetConshdlrInitsol(scip, new, Some(enter::<C, 2>)))?;
             call!(SCIPsetConshdlrCopy(scip, new, Some(copy), None))?;
             call!(SCIPsetConshdlrEnforelax(scip, new, Some(enforce::<C>)))
         }
     }
+}
+
+#[rustfmt::skip]
+unsafe extern "C" fn enter<C: Checker, const PHASE: usize>(
+    scip: *mut SCIP, handler: *mut SCIP_CONSHDLR, _: *mut *mut SCIP_CONS, _: c_int,
+) -> SCIP_RETCODE {
+    // SAFETY: the data is a `C`.
+    unsafe { guard(scip, |scip| (*get!(SCIPconshdlrGetData(handler)).cast::<C>()).enter(scip, PHASES[PHASE])) }
 }
 
 #[rustfmt::skip]

@@ -32,7 +32,7 @@ mod variable;
 pub use branching::BranchingRule;
 pub use building::Unary;
 pub use callback::Effect;
-pub use checker::Checker;
+pub use checker::{Checker, Phase};
 pub use constraint::Constraint;
 pub use cut::PreparedCut;
 pub use expression::{Expr, ExprKind, OwnedExpr};

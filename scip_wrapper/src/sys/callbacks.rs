@@ -31,6 +31,7 @@ callback_types! {
     ConsEnfoRelax(Sol, Conshdlr, *mut Cons, c_int, c_int, Flag, Answer);
     ConsCheck(Conshdlr, *mut Cons, c_int, Sol, Flag, Flag, Flag, Flag, Answer);
     ConsLock(Conshdlr, Cons, c_uint, c_int, c_int);
+    ConsPhase(Conshdlr, *mut Cons, c_int);
     ConshdlrCopy(Conshdlr, Answer);
     ConsCopy(
         *mut Cons, *const std::ffi::c_char, *mut SCIP, Conshdlr, Cons, *mut SCIP_HASHMAP,

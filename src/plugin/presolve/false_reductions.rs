@@ -8,6 +8,7 @@ use scip_wrapper::Result;
 
 use super::reformulation::{self, Step};
 use crate::model::{Model, Node};
+use crate::plugin::overrides::{QUOTIENT_HANDLER, SINGLE_LOCKS};
 use crate::plugin::part::Part;
 use crate::plugin::state::Plugin;
 use crate::plugin::statistics::Account;
@@ -19,8 +20,8 @@ pub fn include(part: Part) -> Result<()> {
 fn turn_off(plugin: &Plugin, account: &Account) -> Result<()> {
     let model = &plugin.written().model;
     let changes = [
-        (has_product_beyond_quadratic(model), "constraints/nonlinear/checkvarlocks", "d"),
-        (has_sum_at_pole(model), "nlhdlr/quotient/enabled", "FALSE"),
+        (has_product_beyond_quadratic(model), SINGLE_LOCKS, "d"),
+        (has_sum_at_pole(model), QUOTIENT_HANDLER, "FALSE"),
     ];
     for (_, name, value) in changes.into_iter().filter(|change| change.0) {
         account.count(plugin.overrides.set(plugin.scip, name, value)?);

@@ -14,6 +14,7 @@ use super::hold::Hold;
 use super::host::Record;
 pub use super::host::{Host, Progress};
 use crate::model::Runaway;
+use crate::plugin::overrides::TRANSFORMED_SOLUTIONS;
 use crate::plugin::parameters;
 use crate::plugin::part::Part;
 use crate::plugin::state::Plugin;
@@ -153,7 +154,7 @@ impl Driver {
         host.close(&ending)?;
         if ending == Ending::Exhausted {
             // SCIP would put a copy of any solution first whose value is within 1e-9 of the best.
-            plugin.overrides.set(plugin.scip, "misc/transorigsols", "FALSE")?;
+            plugin.overrides.set(plugin.scip, TRANSFORMED_SOLUTIONS, "FALSE")?;
         }
         if let Ending::Undecided(doubt) = &ending {
             plugin.scip.log(doubt)?;

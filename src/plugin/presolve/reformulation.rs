@@ -45,8 +45,7 @@ impl Reformulation {
 }
 
 impl Presolver for Reformulation {
-    fn begin(&self, scip: Scip) -> Result<()> {
-        self.part.plugin.overrides.resume(scip)?;
+    fn begin(&self, _: Scip) -> Result<()> {
         if let Step::Early(step) = self.step { self.run(step) } else { Ok(()) }
     }
 

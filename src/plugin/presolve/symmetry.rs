@@ -12,11 +12,11 @@ use scip_wrapper::{Result, Scip};
 
 use super::reformulation::{self, Step};
 use crate::plugin::monomials::{all_nodes, nodes};
+use crate::plugin::overrides::STRONG_DUAL_REDUCTIONS;
 use crate::plugin::part::Part;
 use crate::plugin::state::Plugin;
 use crate::plugin::statistics::Account;
 
-const DUAL_REDUCTIONS: &str = "misc/allowstrongdualreds";
 const METHODS: &str = "misc/usesymmetry";
 
 /// Just above and just below both priorities of SCIP's symmetry handling.
@@ -35,7 +35,7 @@ pub fn include(part: Part) -> Result<()> {
         BEFORE,
         Box::new(move || guard(&before)),
     )?;
-    let release = move || after.overrides.withdraw(scip, DUAL_REDUCTIONS);
+    let release = move || after.overrides.withdraw(scip, STRONG_DUAL_REDUCTIONS);
     scip.include_presolve_step(&format!("{name}_end"), help, AFTER, Box::new(release))?;
     reformulation::include(part, Step::Early(guard_early))
 }
@@ -46,7 +46,7 @@ fn guard(part: &Part) -> Result<()> {
     if part.is_on() && scip.param::<i32>(METHODS)? != 0 && account.call(|| has_repeated_term(scip))
     {
         plugin.overrides.resume(scip)?;
-        account.count(plugin.overrides.set(scip, DUAL_REDUCTIONS, "FALSE")?);
+        account.count(plugin.overrides.set(scip, STRONG_DUAL_REDUCTIONS, "FALSE")?);
     }
     Ok(())
 }
@@ -58,7 +58,7 @@ fn guard_early(plugin: &Plugin, account: &Account) -> Result<()> {
     if scip.param("propagating/symmetry/symtiming").is_ok_and(|timing: i32| timing == 0)
         && has_repeated_term(scip)
     {
-        account.count(plugin.overrides.set(scip, DUAL_REDUCTIONS, "FALSE")?);
+        account.count(plugin.overrides.set(scip, STRONG_DUAL_REDUCTIONS, "FALSE")?);
     }
     Ok(())
 }
