@@ -1,16 +1,13 @@
 //! Steps that run among the propagators, in exhaustive presolving and when presolving ends.
 
 use std::ffi::{c_int, c_uint};
-use std::ptr::null_mut;
 
-use super::callback::{free_data, guard, into_data};
+use super::callback::guard;
+use super::propagator::{BEFORE_LP, Schedule};
 use super::{Effect, Timing};
 use crate::api::{call, get};
-use crate::params::c_string;
 use crate::sys::{self, SCIP, SCIP_PROP, SCIP_RETCODE};
 use crate::{Result, Scip};
-
-const BEFORE_LP: c_uint = 1;
 
 type Step = Box<dyn Fn() -> Result<()>>;
 
@@ -28,24 +25,11 @@ impl Scip {
         (in_rounds, at_end): (i32, i32),
         step: Step,
     ) -> Result<()> {
-        let (scip, mut new) = (self.as_ptr(), null_mut());
-        let (name, help, data) = (c_string(name)?, c_string(help)?, into_data(step));
-        let (name, help, never) = (name.as_ptr(), help.as_ptr(), -1);
-        // SAFETY: SCIP copies the strings, and hands the data back to these callbacks alone.
+        let scip = self.as_ptr();
+        let schedule = Schedule { priority: at_end, frequency: -1, timing: BEFORE_LP };
+        // SAFETY: the callbacks expect the boxed function.
         unsafe {
-            call!(SCIPincludePropBasic(
-                scip,
-                &mut new,
-                name,
-                help,
-                at_end,
-                never,
-                0,
-                BEFORE_LP,
-                Some(propagate),
-                data
-            ))?;
-            call!(SCIPsetPropFree(scip, new, Some(free)))?;
+            let new = self.add_propagator(name, help, schedule, Some(propagate), step)?;
             call!(SCIPsetPropExitpre(scip, new, Some(run)))?;
             call!(SCIPsetPropPresol(
                 scip,
@@ -87,9 +71,4 @@ unsafe extern "C" fn propagate(
     // SAFETY: SCIP provides the place for the result.
     unsafe { *result = Effect::DidNotRun.code() };
     sys::OKAY
-}
-
-unsafe extern "C" fn free(scip: *mut SCIP, propagator: *mut SCIP_PROP) -> SCIP_RETCODE {
-    // SAFETY: this is SCIP's last call with the data.
-    unsafe { free_data(scip, get!(SCIPpropGetData(propagator)).cast::<Step>()) }
 }

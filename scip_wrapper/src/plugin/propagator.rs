@@ -7,10 +7,18 @@ use super::Effect;
 use super::callback::{free_data, guard, into_data};
 use crate::api::{call, get};
 use crate::params::c_string;
-use crate::sys::{SCIP, SCIP_PROP, SCIP_RETCODE};
+use crate::sys::{Exec, SCIP, SCIP_PROP, SCIP_RETCODE};
 use crate::{Result, Scip};
 
+pub(super) const BEFORE_LP: c_uint = 1;
 const AFTER_LP_LOOP: c_uint = 4;
+
+pub(super) struct Schedule {
+    pub priority: i32,
+    /// Every so many levels of the tree; 0 is the root alone, and -1 never.
+    pub frequency: i32,
+    pub timing: c_uint,
+}
 
 pub trait Propagator: 'static {
     fn propagate(&self, scip: Scip) -> Result<Effect>;
@@ -28,25 +36,37 @@ impl Scip {
         priority: i32,
         propagator: P,
     ) -> Result<()> {
+        let schedule = Schedule { priority, frequency: 1, timing: AFTER_LP_LOOP };
+        // SAFETY: both callbacks expect a `P`.
+        unsafe {
+            let new = self.add_propagator(name, help, schedule, Some(execute::<P>), propagator)?;
+            call!(SCIPsetPropExitsol(self.as_ptr(), new, Some(end_run::<P>)))
+        }
+    }
+
+    /// Adds a propagator that owns `data` until SCIP frees it.
+    ///
+    /// # Safety
+    /// `execute`, and any callback that is set later, takes the propagator's data for a `T`.
+    pub(super) unsafe fn add_propagator<T: 'static>(
+        self,
+        name: &str,
+        help: &str,
+        Schedule { priority, frequency, timing }: Schedule,
+        execute: Exec<SCIP_PROP>,
+        data: T,
+    ) -> Result<*mut SCIP_PROP> {
         let (scip, mut new) = (self.as_ptr(), null_mut());
-        let (name, help) = (c_string(name)?, c_string(help)?);
-        // SAFETY: SCIP copies the strings, and hands the data back to these callbacks alone.
+        let (name, help, data) = (c_string(name)?, c_string(help)?, into_data(data));
+        let (name, help) = (name.as_ptr(), help.as_ptr());
+        // SAFETY: SCIP copies the strings, and hands the data back to the propagator's callbacks alone.
         unsafe {
             call!(SCIPincludePropBasic(
-                scip,
-                &mut new,
-                name.as_ptr(),
-                help.as_ptr(),
-                priority,
-                1,
-                0,
-                AFTER_LP_LOOP,
-                Some(execute::<P>),
-                into_data(propagator),
+                scip, &mut new, name, help, priority, frequency, 0, timing, execute, data
             ))?;
-            call!(SCIPsetPropFree(scip, new, Some(free::<P>)))?;
-            call!(SCIPsetPropExitsol(scip, new, Some(end_run::<P>)))
+            call!(SCIPsetPropFree(scip, new, Some(free::<T>)))?;
         }
+        Ok(new)
     }
 }
 

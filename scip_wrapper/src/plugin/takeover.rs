@@ -4,14 +4,14 @@
 use std::ffi::c_uint;
 use std::ptr::null_mut;
 
-use super::callback::{free_data, guard, into_data};
+use super::callback::guard;
+use super::propagator::{BEFORE_LP, Schedule};
 use super::{Effect, Point, Var};
 use crate::api::{call, get};
 use crate::params::c_string;
 use crate::sys::{SCIP, SCIP_PROP, SCIP_RETCODE};
 use crate::{Result, Scip};
 
-const BEFORE_LP: c_uint = 1;
 const DELAY_NODE: c_uint = 18;
 const VERBOSITY_HIGH: c_uint = 4;
 
@@ -137,25 +137,9 @@ impl Scip {
         priority: i32,
         step: RootStep,
     ) -> Result<()> {
-        let (scip, mut new) = (self.as_ptr(), null_mut());
-        let (name, help) = (c_string(name)?, c_string(help)?);
-        let (frequency, is_delayed) = (0, 0);
-        // SAFETY: SCIP copies the strings, and hands the data back to these callbacks alone.
-        unsafe {
-            call!(SCIPincludePropBasic(
-                scip,
-                &mut new,
-                name.as_ptr(),
-                help.as_ptr(),
-                priority,
-                frequency,
-                is_delayed,
-                BEFORE_LP,
-                Some(execute),
-                into_data(step),
-            ))?;
-            call!(SCIPsetPropFree(scip, new, Some(free)))
-        }
+        let schedule = Schedule { priority, frequency: 0, timing: BEFORE_LP };
+        // SAFETY: the callback expects the boxed function.
+        unsafe { self.add_propagator(name, help, schedule, Some(execute), step) }.map(drop)
     }
 }
 
@@ -179,9 +163,4 @@ unsafe extern "C" fn execute(
             Ok(())
         })
     }
-}
-
-unsafe extern "C" fn free(scip: *mut SCIP, propagator: *mut SCIP_PROP) -> SCIP_RETCODE {
-    // SAFETY: this is SCIP's last call with the data.
-    unsafe { free_data(scip, get!(SCIPpropGetData(propagator)).cast::<RootStep>()) }
 }

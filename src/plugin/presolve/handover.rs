@@ -13,6 +13,7 @@ use super::Written;
 use super::hold::Hold;
 use super::host::Record;
 pub use super::host::{Host, Progress};
+pub use crate::logspace::Ending;
 use crate::model::Runaway;
 use crate::plugin::overrides::TRANSFORMED_SOLUTIONS;
 use crate::plugin::parameters;
@@ -22,20 +23,6 @@ use crate::plugin::state::Plugin;
 pub trait Search {
     /// Runs until there is an ending. It is called again only after [`Ending::Paused`].
     fn run(&mut self, host: &Host) -> Result<Ending>;
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Ending {
-    /// No solution is better than the host's best, so without one the model is infeasible.
-    Exhausted,
-    /// The host must have been offered a solution.
-    Unbounded,
-    /// [`Host::must_stop`] said so.
-    Paused,
-    /// SCIP goes on from the solutions and the bound so far.
-    PassedOn,
-    /// Nobody can tell. The solve ends as interrupted, and the sentence says why.
-    Undecided(String),
 }
 
 /// A phrase on the kind of model and the search, if the technique will take the model.

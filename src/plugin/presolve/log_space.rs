@@ -38,13 +38,7 @@ impl handover::Search for logspace::Search {
     fn run(&mut self, host: &Host) -> Result<Ending> {
         let model = &host.written.model;
         let referee = Minimizing { host, sense: model.sense(), error: RefCell::default() };
-        let ending = match logspace::Search::run(self, model, &referee) {
-            logspace::Ending::Exhausted => Ending::Exhausted,
-            logspace::Ending::Unbounded => Ending::Unbounded,
-            logspace::Ending::Paused => Ending::Paused,
-            logspace::Ending::PassedOn => Ending::PassedOn,
-            logspace::Ending::Undecided(doubt) => Ending::Undecided(doubt),
-        };
+        let ending = logspace::Search::run(self, model, &referee);
         referee.error.into_inner().map_or(Ok(ending), Err)
     }
 }
