@@ -43,6 +43,32 @@ fn the_constraints_of_domains_are_audited() {
 }
 
 #[test]
+fn a_moved_exponent_and_the_bound_on_a_power_are_audited() {
+    let models = [
+        ("continuous x 1 -5 5", "(<x>^2 + 1)^(-0.5) >= 0.5", "x -1\n", "the constraint c0"),
+        ("integer x 1 -3 3", "<x>^(-1) + <x> <= 3", "x -1\n", "the constraint espcuts_domain"),
+    ];
+    for (variable, row, point, claim) in models {
+        let (folder, line) =
+            (folder(&[variable], row, point), format!("m.cip {SCIPS_TREE} --audit m.sol"));
+        folder.run(&line).expect_code(0);
+        let run = folder.run(&format!("{line} {SABOTAGE}")).expect_code(3);
+        assert!(run.stderr.contains(&format!("domains: {claim}")), "{}", run.stderr);
+    }
+}
+
+/// SCIP cancels the divisor, and without `domains` meets the point where it is zero.
+#[test]
+fn a_node_that_is_pruned_at_a_pole_is_audited() {
+    let variables = ["integer n 1 0 5", "continuous y 1 0 9"];
+    let folder = folder(&variables, "<n>*<y>/<n> >= 2", "n 1\ny 2\n");
+    let line = format!("m.cip {SCIPS_TREE} --audit m.sol --param nlhdlr/espcuts/domains=FALSE");
+    folder.run(&line).expect_code(0);
+    let run = folder.run(&format!("{line} {SABOTAGE}")).expect_code(3);
+    assert!(run.stderr.contains("verification: "), "{}", run.stderr);
+}
+
+#[test]
 fn a_rescaled_copy_is_audited() {
     let variables = ["continuous x 1e5 1e-5 9e-5", "continuous y 1e5 1e-5 9e-5"];
     let folder = folder(&variables, "<x>^1.5*<y>^2 - 1e-12*<x> >= 1e-16", "x 8e-5\ny 8e-5\n");

@@ -53,11 +53,11 @@ impl Verification {
     }
 
     fn prune(&self, point: &[f64], culprits: &[usize]) -> Result<Effect> {
-        let plugin = &self.0.plugin;
+        let (plugin, is_sabotaged) = (&self.0.plugin, self.0.plugin.is_sabotaged());
         plugin.with_audit(|audit| {
             let solution = audit.point(&plugin.written().model);
             let differs = culprits.iter().any(|&j| (solution[j] - point[j]).abs() > FIXED);
-            audit.report.note(differs && !plugin.is_sabotaged(), || {
+            audit.report.note(differs && !is_sabotaged, || {
                 "verification: a pruned node holds the solution".into()
             });
             Ok(())
