@@ -7,13 +7,14 @@ pub use bench::bench_main;
 #[allow(unsafe_code)]
 mod c_api;
 
+mod convex;
 mod cuts;
 
 mod input;
 
 mod logspace;
 
-mod lookahead;
+mod lp;
 
 mod model;
 
@@ -30,4 +31,6 @@ mod russcip_model;
 #[cfg(feature = "russcip")]
 pub use russcip_model::{Check, Error, EspcutsExt};
 
+mod search;
 mod signomial;
+mod spatial;

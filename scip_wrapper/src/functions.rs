@@ -180,9 +180,6 @@ scip_functions! {
     fn SCIPincludePresolBasic(*mut SCIP, *mut *mut SCIP_PRESOL, *const c_char, *const c_char, c_int, c_int, c_uint, PresolExec, *mut SCIP_PRESOLDATA) -> SCIP_RETCODE;
     fn SCIPsetPresolFree(*mut SCIP, *mut SCIP_PRESOL, Hook<SCIP_PRESOL>) -> SCIP_RETCODE;
     fn SCIPsetPresolInitpre(*mut SCIP, *mut SCIP_PRESOL, Hook<SCIP_PRESOL>) -> SCIP_RETCODE;
-    fn SCIPincludeBranchruleBasic(*mut SCIP, *mut *mut SCIP_BRANCHRULE, *const c_char, *const c_char, c_int, c_int, f64, *mut SCIP_BRANCHRULEDATA) -> SCIP_RETCODE;
-    fn SCIPsetBranchruleFree(*mut SCIP, *mut SCIP_BRANCHRULE, Hook<SCIP_BRANCHRULE>) -> SCIP_RETCODE;
-    fn SCIPsetBranchruleExecExt(*mut SCIP, *mut SCIP_BRANCHRULE, Exec<SCIP_BRANCHRULE>) -> SCIP_RETCODE;
     fn SCIPincludeTable(*mut SCIP, *const c_char, *const c_char, c_uint, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, TableOutput, TableCollect, *mut SCIP_TABLEDATA, c_int, SCIP_STAGE) -> SCIP_RETCODE;
     fn SCIPcreateExprSum(*mut SCIP, *mut *mut SCIP_EXPR, c_int, *mut *mut SCIP_EXPR, *mut f64, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
     fn SCIPcreateExprProduct(*mut SCIP, *mut *mut SCIP_EXPR, c_int, *mut *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
@@ -199,7 +196,6 @@ scip_functions! {
     fn SCIPgetRhsNonlinear(*mut SCIP_CONS) -> f64;
     fn SCIPgetExprAuxVarNonlinear(*mut SCIP_EXPR) -> *mut SCIP_VAR;
     fn SCIPregisterExprUsageNonlinear(*mut SCIP, *mut SCIP_EXPR, c_uint, c_uint, c_uint, c_uint) -> SCIP_RETCODE;
-    fn SCIPgetExprNSepaUsesActivityNonlinear(*mut SCIP_EXPR) -> c_uint;
     fn SCIPcreateConsNonlinear(*mut SCIP, *mut *mut SCIP_CONS, *const c_char, *mut SCIP_EXPR, f64, f64, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPaddCons(*mut SCIP, *mut SCIP_CONS) -> SCIP_RETCODE;
     fn SCIPdelCons(*mut SCIP, *mut SCIP_CONS) -> SCIP_RETCODE;
@@ -243,8 +239,6 @@ scip_functions! {
     fn SCIPaddVarLocks(*mut SCIP, *mut SCIP_VAR, c_int, c_int) -> SCIP_RETCODE;
     fn SCIPcaptureVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
     fn SCIPreleaseVar(*mut SCIP, *mut *mut SCIP_VAR) -> SCIP_RETCODE;
-    fn SCIPtightenVarLb(*mut SCIP, *mut SCIP_VAR, f64, c_uint, *mut c_uint, *mut c_uint) -> SCIP_RETCODE;
-    fn SCIPtightenVarUb(*mut SCIP, *mut SCIP_VAR, f64, c_uint, *mut c_uint, *mut c_uint) -> SCIP_RETCODE;
     fn SCIPgetDepth(*mut SCIP) -> c_int;
     fn SCIPinProbing(*mut SCIP) -> c_uint;
     fn SCIPinRepropagation(*mut SCIP) -> c_uint;
@@ -259,19 +253,15 @@ scip_functions! {
     fn SCIPgetLPSolstat(*mut SCIP) -> c_uint;
     fn SCIPhasCurrentNodeLP(*mut SCIP) -> c_uint;
     fn SCIPisLPSolBasic(*mut SCIP) -> c_uint;
-    fn SCIPgetLPObjval(*mut SCIP) -> f64;
-    fn SCIPgetLPLooseObjval(*mut SCIP) -> f64;
     fn SCIPgetLPCols(*mut SCIP) -> *mut *mut SCIP_COL;
     fn SCIPgetNLPCols(*mut SCIP) -> c_int;
     fn SCIPgetLPRows(*mut SCIP) -> *mut *mut SCIP_ROW;
     fn SCIPgetNLPRows(*mut SCIP) -> c_int;
     fn SCIPgetLPBasisInd(*mut SCIP, *mut c_int) -> SCIP_RETCODE;
     fn SCIPgetLPBInvRow(*mut SCIP, c_int, *mut f64, *mut c_int, *mut c_int) -> SCIP_RETCODE;
-    fn SCIPgetNLPBranchCands(*mut SCIP) -> c_int;
     fn SCIPcolGetVar(*mut SCIP_COL) -> *mut SCIP_VAR;
     fn SCIPcolGetLPPos(*mut SCIP_COL) -> c_int;
     fn SCIPcolGetPrimsol(*mut SCIP_COL) -> f64;
-    fn SCIPcolGetObj(*mut SCIP_COL) -> f64;
     fn SCIPcolGetBasisStatus(*mut SCIP_COL) -> c_uint;
     fn SCIProwGetCols(*mut SCIP_ROW) -> *mut *mut SCIP_COL;
     fn SCIProwGetVals(*mut SCIP_ROW) -> *mut f64;
@@ -301,18 +291,30 @@ scip_functions! {
     fn SCIPpropGetData(*mut SCIP_PROP) -> *mut SCIP_PROPDATA;
     fn SCIPpresolGetData(*mut SCIP_PRESOL) -> *mut SCIP_PRESOLDATA;
     fn SCIPtableGetData(*mut SCIP_TABLE) -> *mut SCIP_TABLEDATA;
-    fn SCIPbranchruleGetData(*mut SCIP_BRANCHRULE) -> *mut SCIP_BRANCHRULEDATA;
-    fn SCIPgetExternBranchCands(*mut SCIP, *mut *mut *mut SCIP_VAR, *mut *mut f64, *mut *mut f64, *mut c_int, *mut c_int, *mut c_int, *mut c_int, *mut c_int) -> SCIP_RETCODE;
-    fn SCIPgetBranchingPoint(*mut SCIP, *mut SCIP_VAR, f64) -> f64;
     fn SCIPbranchVarVal(*mut SCIP, *mut SCIP_VAR, f64, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE, *mut *mut SCIP_NODE) -> SCIP_RETCODE;
-    fn SCIPupdateNodeLowerbound(*mut SCIP, *mut SCIP_NODE, f64) -> SCIP_RETCODE;
+
+    fn SCIPcreateChild(*mut SCIP, *mut *mut SCIP_NODE, f64, f64) -> SCIP_RETCODE;
+    fn SCIPgetLocalTransEstimate(*mut SCIP) -> f64;
+    fn SCIPaddExternBranchCand(*mut SCIP, *mut SCIP_VAR, f64, f64) -> SCIP_RETCODE;
+    fn SCIPgetNPseudoBranchCands(*mut SCIP) -> c_int;
+    fn SCIPcreateDatatreeInTree(*mut SCIP, *mut SCIP_DATATREE, *mut *mut SCIP_DATATREE, *const c_char, c_int) -> SCIP_RETCODE;
+    fn SCIPinsertDatatreeLong(*mut SCIP, *mut SCIP_DATATREE, *const c_char, c_longlong) -> SCIP_RETCODE;
+    fn SCIPinsertDatatreeReal(*mut SCIP, *mut SCIP_DATATREE, *const c_char, f64) -> SCIP_RETCODE;
 
     // Bounding the whole search
+    fn SCIPgetConss(*mut SCIP) -> *mut *mut SCIP_CONS;
+    fn SCIPgetNConss(*mut SCIP) -> c_int;
+    fn SCIPretransformObj(*mut SCIP, f64) -> f64;
+    fn SCIPrestartSolve(*mut SCIP) -> SCIP_RETCODE;
+    fn SCIPepsilon(*mut SCIP) -> f64;
+    fn SCIPisLPConstructed(*mut SCIP) -> c_uint;
+    fn SCIPgetNBestSolsFound(*mut SCIP) -> c_longlong;
+    fn SCIPgetNlpis(*mut SCIP) -> *mut *mut SCIP_NLPI;
+    fn SCIPnlpiGetNIterations(*mut SCIP_NLPI) -> c_longlong;
+    fn SCIPsetEventhdlrExit(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPgetVars(*mut SCIP) -> *mut *mut SCIP_VAR;
     fn SCIPgetNVars(*mut SCIP) -> c_int;
     fn SCIPgetLowerbound(*mut SCIP) -> f64;
-    fn SCIPgetTransObjscale(*mut SCIP) -> f64;
-    fn SCIPgetOpenNodesData(*mut SCIP, *mut *mut *mut SCIP_NODE, *mut *mut *mut SCIP_NODE, *mut *mut *mut SCIP_NODE, *mut c_int, *mut c_int, *mut c_int) -> SCIP_RETCODE;
     fn SCIPgetFocusNode(*mut SCIP) -> *mut SCIP_NODE;
     fn SCIPgetRootNode(*mut SCIP) -> *mut SCIP_NODE;
     fn SCIPcutoffNode(*mut SCIP, *mut SCIP_NODE) -> SCIP_RETCODE;
@@ -324,8 +326,6 @@ scip_functions! {
 
     // Reformulating variables
     fn SCIPcreateExprVar(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_VAR, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
-    fn SCIPmarkDoNotAggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
-    fn SCIPmarkDoNotMultaggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
     fn SCIPcreateConsBasicLinear(*mut SCIP, *mut *mut SCIP_CONS, *const c_char, c_int, *mut *mut SCIP_VAR, *mut f64, f64, f64) -> SCIP_RETCODE;
     fn SCIPvarIsActive(*mut SCIP_VAR) -> c_uint;
 

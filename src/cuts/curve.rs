@@ -6,8 +6,9 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::lower_hull::{Goal, Surface, Vector, support};
-use super::{Cut, ROUNDING, Sample};
-use crate::signomial::{Function, Interval, Side, Small};
+use super::{Cut, Sample};
+use crate::model::{Interval, ROUNDING};
+use crate::signomial::{Function, Side, Small};
 
 /// Far from zero, rounding blurs a wave's phase.
 const MAX_ANGLE: f64 = 1e4;

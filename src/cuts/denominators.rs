@@ -4,7 +4,8 @@
 //! when multiplied by a power of it that is positive. The tolerance is multiplied with the rest, so
 //! the result also holds wherever the original holds within its tolerance.
 
-use crate::signomial::{Interval, Monomial, Signomial, is_integer};
+use crate::model::{Interval, is_integer};
+use crate::signomial::{Monomial, Signomial};
 
 /// Multiplies `body ≤ tolerance` by those of its denominators that make it no more complex, and
 /// moves all to the left. `None` unless that halves its complexity or removes a denominator that can

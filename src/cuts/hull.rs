@@ -8,7 +8,8 @@
 
 use super::lower_hull::{Goal, Surface, Vector, support};
 use super::{Cut, Sample};
-use crate::signomial::{Interval, Side, Small, Term, power};
+use crate::model::{Interval, power};
+use crate::signomial::{Side, Small, Term};
 
 /// The most faces that one pricing step may have to visit.
 const MAX_FACES: usize = 256;

@@ -7,7 +7,8 @@
 //! fewer, so steps are rounded down.
 
 use super::Sample;
-use crate::signomial::{Dcc, Interval, Side, Small, Term, power_product};
+use crate::model::Interval;
+use crate::signomial::{Dcc, Side, Small, Term, power_product};
 
 /// The relative accuracy of a step.
 const PRECISION: f64 = 1e-4;

@@ -7,8 +7,9 @@
 
 use std::collections::HashMap;
 
-use super::{Block, Cut, ROUNDING, Sample};
-use crate::signomial::{Graph, Interval, Monomial};
+use super::{Block, Cut, Sample};
+use crate::model::{Interval, ROUNDING};
+use crate::signomial::{Graph, Monomial};
 
 pub fn blocks(graph: &mut Graph) -> Vec<Block> {
     let positive = graph.monomials.iter().filter(|(_, monomial)| graph.is_positive(monomial));

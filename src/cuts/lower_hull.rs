@@ -4,8 +4,8 @@
 //! the simplex method with columns qᵢ on demand. The dual solution gives the slopes. The constant
 //! is the exact minimum of f − slopes·q, so the result is below f however early the search stops.
 
-use super::{Cut, ROUNDING};
-use crate::signomial::Interval;
+use super::Cut;
+use crate::model::{Interval, ROUNDING};
 
 pub const MAX_DIMENSION: usize = 10;
 const MAX_ITERATIONS: usize = 100;

@@ -16,7 +16,8 @@ pub mod testing;
 
 use smallvec::smallvec;
 
-use crate::signomial::{Graph, Interval, Side, Small, Term};
+use crate::model::{Interval, ROUNDING};
+use crate::signomial::{Graph, Side, Small, Term};
 
 /// A family that cuts one side of a single term, over the term's coordinates.
 pub type TermFamily = fn(&Term, Side, Sample) -> Option<Cut>;
@@ -49,9 +50,6 @@ pub struct Cut {
     pub rhs: f64,
     pub valid_on: Small<Interval>,
 }
-
-/// The relative error that a few floating-point operations can leave, with room to spare.
-pub const ROUNDING: f64 = 1e-14;
 
 impl Cut {
     /// 0 ≤ 0, valid everywhere.

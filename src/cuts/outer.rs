@@ -8,8 +8,9 @@
 use smallvec::SmallVec;
 
 use super::lower_hull::{Affine, Corners, Goal, MAX_DIMENSION, support};
-use super::{Cut, ROUNDING, Sample};
-use crate::signomial::{Dcc, Interval, Power, Shape, Side, Small, Term, power, power_product};
+use super::{Cut, Sample};
+use crate::model::{Interval, ROUNDING, power};
+use crate::signomial::{Dcc, Power, Shape, Side, Small, Term, power_product};
 
 pub fn cut(term: &Term, side: Side, sample: Sample) -> Option<Cut> {
     // Borrowing saves a copy of this large value.

@@ -5,8 +5,9 @@
 //! of p's Bernstein control points, and the cut's plane is below all of them.
 
 use super::lower_hull::{Goal, Surface, Vector, support};
-use super::{Block, Cut, ROUNDING, Sample};
-use crate::signomial::{Graph, Interval, Side, Signomial, Small, Summand, is_integer};
+use super::{Block, Cut, Sample};
+use crate::model::{Interval, ROUNDING, is_integer};
+use crate::signomial::{Graph, Side, Signomial, Small, Summand};
 
 const MAX_VARIABLES: usize = 4;
 const MAX_DEGREE: f64 = 12.0;

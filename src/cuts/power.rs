@@ -8,7 +8,8 @@
 
 use super::lower_hull::{Corners, Goal, support};
 use super::{Block, Cut, Sample};
-use crate::signomial::{Graph, Interval, Signomial, Small, power};
+use crate::model::{Interval, power};
+use crate::signomial::{Graph, Signomial, Small};
 
 const MAX_VARIABLES: usize = 8;
 

@@ -7,7 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Block, Cut, Sample};
-use crate::signomial::{Function, Interval, Operation};
+use crate::model::Interval;
+use crate::signomial::{Function, Operation};
 
 const MAX_VARIABLES: usize = 150;
 

@@ -5,7 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Block, Cut, Sample, TermFamily};
-use crate::signomial::{Graph, Interval, Monomial, Side, Sum, Summand, Term, is_integer};
+use crate::model::{Interval, is_integer};
+use crate::signomial::{Graph, Monomial, Side, Sum, Summand, Term};
 
 pub struct Random(ChaCha8Rng);
 

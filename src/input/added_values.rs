@@ -45,7 +45,7 @@ pub fn fill_added_values(model: &Model, point: &mut HashMap<String, f64>, missin
 mod tests {
     use super::super::rewrite::row_name;
     use super::*;
-    use crate::signomial::Interval;
+    use crate::model::Interval;
 
     #[test]
     fn a_minimum_of_a_maximum_follows_from_the_users_values() {

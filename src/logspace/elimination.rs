@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::affine::{Affine, softplus};
 use super::program::Row;
-use crate::signomial::Interval;
+use crate::convex::affine::{Affine, softplus};
+use crate::model::Interval;
 
 /// A row of constants may be missed by this much, in logarithms, as a solver would allow.
 const TOLERANCE: f64 = 1e-6;

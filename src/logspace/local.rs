@@ -6,12 +6,11 @@
 //! at a rising price. An equation is two such rows, which would leave no room to move: they are
 //! eased, by less and less as the steps shrink.
 
-use super::affine::{Affine, log_sum_exp, tangent};
-use super::convex::{Options, Problem, Proposal, Status};
-use super::effort::Effort;
 use super::polish::polish;
 use super::program::{Program, Row};
-use crate::signomial::Interval;
+use crate::convex::affine::{Affine, log_sum_exp, tangent};
+use crate::convex::{Effort, Options, Problem, Proposal, Status};
+use crate::model::Interval;
 
 /// Solutions are sought for logarithms up to here, which is just short of SCIP's infinity of 1e20.
 pub const WORKING_REACH: f64 = 46.0;

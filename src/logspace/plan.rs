@@ -1,9 +1,4 @@
-//! Decides from a model's structure whether the search takes it, and whether for good.
-//!
-//! - A geometric program is one convex solve, so it is always taken.
-//! - A design model is kept: it has few ratios for its size, or terms that SCIP cannot hold, being
-//!   huge, tiny or without a bound. SCIP's presolving calls some of those infeasible.
-//! - Any other model with few ratios is taken on trial, and passed on when the gap stops closing.
+//! Writes a model as cases of a signomial program, and says what kind of program that is.
 
 use std::cell::LazyCell;
 use std::fmt;
@@ -12,9 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::program::{Program, Row};
 use super::propagation::implied_box;
-use super::recognition::{Case, Column, Form, Monomial, Source};
-use crate::model::{Model, Units};
-use crate::signomial::Interval;
+use super::recognition::{Case, Form, Monomial, Source};
+use crate::model::{Interval, Model, Units};
 
 /// The most splits on signs that lead to one case, and the most cases.
 const MAX_SPLITS: usize = 10;
@@ -24,28 +18,27 @@ const MAX_CASES: usize = 256;
 const MAX_TERMS_IN_CASES: usize = 100_000;
 const FEW_CASES: usize = 8;
 
-/// A monomial beyond e to this power, or below its inverse, is more than SCIP's tolerances can hold.
-const HUGE: f64 = 21.0;
-
 /// A bound this far from a variable's natural size, in logarithms, is as good as none.
 const FAR: f64 = 14.0;
 
-/// The most ratios of a model on trial.
-const MAX_TRIED_RATIOS: usize = 40;
+/// A model is nearly geometric, or has no box to speak of, by one in this many of its variables.
+const FEW: usize = 4;
 
 pub struct Plan {
     pub(super) form: Form,
     /// The natural size of each column.
     pub(super) sizes: Vec<f64>,
     pub(super) cases: Vec<Case>,
-    /// Whether SCIP is never to have the model.
-    pub(super) is_kept: bool,
-    pub(super) terms: usize,
-    ratios: usize,
-    integers: usize,
+    /// Whether it is a design model: nearly geometric, or with many variables that nothing bounds.
+    /// SCIP's presolving calls some of those infeasible.
+    pub is_beyond_scip: bool,
+    pub terms: usize,
+    pub ratios: usize,
+    pub integers: usize,
 }
 
 impl Plan {
+    /// `None` if logarithms cannot describe the model, or would only obscure a linear one.
     pub fn of(model: &Model, units: &Units) -> Option<Self> {
         let may_be_off = model
             .variables
@@ -67,67 +60,33 @@ impl Plan {
         let terms = form.terms().count();
         let cases = settle(&form, (MAX_TERMS_IN_CASES / terms.max(1)).clamp(FEW_CASES, MAX_CASES))?;
         let sizes = form.spread(&units.nodes).into_iter().map(f64::abs).collect();
-        let mut plan = Self { form, sizes, cases, is_kept: false, terms, ratios: 0, integers: 0 };
+        let mut plan =
+            Self { form, sizes, cases, is_beyond_scip: false, terms, ratios: 0, integers: 0 };
 
         // The first case with a point is the one with the most terms.
         let program = |case: &Case| Program::of(&plan.form, case.clone(), &plan.sizes, 0.0);
         let first = plan.cases.iter().find_map(program);
         let Some(program) = first else {
-            plan.is_kept = plan.form.is_exact;
+            plan.is_beyond_scip = plan.form.is_exact;
             return Some(plan);
         };
         plan.ratios = program.nonconvex.iter().map(Row::ratios).sum();
         plan.integers = program.integers.len();
-        plan.is_kept = plan.form.is_exact && plan.is_design_model(&program);
-        let is_tried = plan.ratios <= MAX_TRIED_RATIOS && !plan.has_integer_equation();
-        (plan.is_kept || is_tried).then_some(plan)
+        let unfixed = plan.form.columns.iter().filter(|column| column.bounds.width() > 0.0).count();
+        let is_nearly_geometric =
+            plan.cases.len() <= 2 && FEW * (plan.ratios + plan.integers) <= unfixed;
+        plan.is_beyond_scip = plan.form.is_exact
+            && (is_nearly_geometric || FEW * plan.endless_variables(&program) >= unfixed);
+        Some(plan)
     }
 
-    fn is_design_model(&self, program: &Program) -> bool {
-        let (form, is_single) = (&self.form, self.cases.len() <= 2);
-        let unfixed = form.columns.iter().filter(|column| column.bounds.width() > 0.0).count();
-        let is_extreme = self.is_badly_scaled();
-        if is_single
-            && (4 * (self.ratios + self.integers) <= unfixed
-                || (is_extreme && self.ratios <= program.rows().count()))
-        {
-            return true;
-        }
-        let is_size = |column: &Column| column.bounds.lower >= 0.0 && !column.is_integer;
-        let has_plain_signs = is_single
-            || (self.cases.len() <= FEW_CASES && !form.terms().all(Monomial::is_polynomial))
-            || form
-                .terms()
-                .flat_map(|term| &term.powers)
-                .all(|pair| is_size(&form.columns[pair.0]));
-        has_plain_signs
-            && match is_extreme {
-                true => self.endless_variables(program) > 0,
-                false => {
-                    self.ratios <= 2 * program.bounds.len()
-                        && 4 * self.endless_variables(program) >= unfixed
-                }
-            }
-    }
-
-    /// Such an equation has isolated solutions, which no relaxation helps to find.
-    fn has_integer_equation(&self) -> bool {
-        let mut equations =
-            self.form.constraints.iter().filter(|constraint| constraint.is_equation);
-        equations.any(|equation| equation.body.variables().all(|j| self.form.columns[j].is_integer))
+    /// Whether one convex solve decides it.
+    pub fn is_geometric(&self) -> bool {
+        self.form.is_exact && self.ratios + self.integers == 0 && self.cases.len() <= 2
     }
 
     pub fn nonlinear_terms(&self) -> usize {
         self.form.terms().filter(|term| !term.is_linear()).count()
-    }
-
-    fn is_badly_scaled(&self) -> bool {
-        let log_size =
-            |term: &Monomial| term.powers.iter().map(|&(j, a)| a * self.sizes[j].ln()).sum::<f64>();
-        let is_extreme = |term: &Monomial| {
-            log_size(term).abs() > HUGE || term.coefficient.abs().ln().abs() > HUGE
-        };
-        self.form.terms().filter(|term| !term.is_linear()).any(is_extreme)
     }
 
     /// Counts those that leave a term without a useful bound. SCIP copes with a quadratic one.
@@ -188,9 +147,8 @@ impl fmt::Display for Plan {
         }
         write!(out, "{kind} with {}: ", counted(self.terms, "term"))?;
         match choices.is_empty() {
-            true => write!(out, "a convex solve in log space")?,
-            false => write!(out, "the log-space search over {}", choices.join(" and "))?,
+            true => write!(out, "a convex solve in log space"),
+            false => write!(out, "the log-space search over {}", choices.join(" and ")),
         }
-        write!(out, "{}", if self.is_kept { "" } else { ", then SCIP's tree if that is slow" })
     }
 }

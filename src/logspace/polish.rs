@@ -2,10 +2,9 @@
 //!
 //! A solver's tolerance is absolute, so a row of large terms needs nearly all digits.
 
-use super::effort::Effort;
-use super::least_norm::least_norm;
 use super::program::Program;
-use crate::signomial::Interval;
+use crate::convex::{Effort, least_norm};
+use crate::model::Interval;
 
 const MAX_STEPS: usize = 6;
 const EXACT: f64 = 1e-14;

@@ -6,13 +6,12 @@
 //! The objective c + P − Q becomes an affine goal. Where it is below c, the goal is −log u with
 //! P + u ≤ Q. Elsewhere it is log t with P ≤ Q + t. Either way the objective rises with the goal.
 
-use super::affine::{Affine, log_sum_exp, tangent};
-use super::convex::Problem;
 use super::elimination::{Reduction, eliminate};
 use super::local::WORKING_REACH;
 use super::recognition::{Case, Form, Signs, Sum};
-use crate::model::Runaway;
-use crate::signomial::Interval;
+use crate::convex::Problem;
+use crate::convex::affine::{Affine, log_sum_exp, tangent};
+use crate::model::{Interval, Runaway};
 
 /// Proofs hold for |z| up to here, which is about the range of floating-point numbers.
 pub const REACH: f64 = 700.0;

@@ -3,9 +3,9 @@
 //! No left term of a row is above the most that the right side can be, and a lone right term is not
 //! below the least that the left side can be. The box only informs the plan: no proof uses it.
 
-use super::affine::{Affine, softplus};
 use super::program::Program;
-use crate::signomial::Interval;
+use crate::convex::affine::{Affine, softplus};
+use crate::model::Interval;
 
 const ROUNDS: usize = 6;
 

@@ -3,12 +3,11 @@
 //! Along one, no left term of a row grows faster than the right side's tangent, which lies below
 //! that side. All terms of an equation grow alike, and integers stay. This is a linear program.
 
-use super::affine::{Affine, log_sum_exp};
-use super::convex::{Options, Problem, Status};
-use super::effort::Effort;
 use super::local::WORKING_REACH;
 use super::program::{Program, Row};
-use crate::signomial::Interval;
+use crate::convex::affine::{Affine, log_sum_exp};
+use crate::convex::{Effort, Options, Problem, Status};
+use crate::model::Interval;
 
 /// The gain must have this rate, in a direction of length one that meets the rows to 1e-8.
 const LEAST_RATE: f64 = 1e-4;

@@ -7,10 +7,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::affine::{Affine, fingerprint, softplus};
-use super::convex::Problem;
 use super::program::Program;
-use crate::signomial::Interval;
+use crate::convex::Problem;
+use crate::convex::affine::{Affine, fingerprint, softplus};
+use crate::model::Interval;
 
 /// In a longer sum, terms are paired with their neighbours instead of with the most alike.
 const MAX_COMPARED_TERMS: usize = 24;

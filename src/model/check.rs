@@ -4,8 +4,7 @@
 //! it counts as it is, unless the row is tiny by nature: then it counts relative to that size.
 //! Next to a pole, a tolerance would turn 0/0 into any value, so none is given there.
 
-use super::{Model, Row, Units};
-use crate::signomial::Interval;
+use super::{Interval, Model, Row, Units};
 
 /// A row or a variable is tiny if this many times its natural size is below one.
 const HEADROOM: f64 = 16.0;

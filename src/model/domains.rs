@@ -4,8 +4,7 @@
 //! whose edge lies in the box becomes a requirement of its own. Valid because a point outside a
 //! domain is no solution, and because a whole number other than zero is at least one in size.
 
-use super::{Function, Model, Node};
-use crate::signomial::{Interval, is_integer};
+use super::{Function, Interval, Model, Node, is_integer};
 
 /// The arguments for which a function is defined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 //! A value is NaN where a function is undefined, and stays so in every node above: 0·(1/0) and
 //! x/x at zero have none. A root, an entropy and a variable power accept a base of zero.
 
-use crate::signomial::is_integer;
+use super::numbers::is_integer;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {

@@ -1,7 +1,6 @@
 //! Whether a model's values are too large or too small for a solver's absolute tolerances.
 
-use super::{Model, Node, Units, Variable};
-use crate::signomial::Interval;
+use super::{Interval, Model, Node, Units, Variable};
 
 /// The sizes, in binary digits, that tolerances of 1e-6 and a zero of 1e-9 can serve.
 const USUAL_VARIABLES: Interval = Interval::new(-13.0, 23.0);

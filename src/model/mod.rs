@@ -1,10 +1,13 @@
 //! The model as the user wrote it, with every digit and every domain. Nothing here knows of SCIP.
 
 mod check;
+pub mod corners;
 mod domains;
 mod expression;
 mod extremes;
 mod fit;
+mod interval;
+mod numbers;
 mod poles;
 mod polish;
 mod ranges;
@@ -20,11 +23,11 @@ pub use check::Flaw;
 pub use domains::Requirement;
 pub use expression::{Function, Node};
 pub use extremes::Extremes;
+pub use interval::Interval;
+pub use numbers::{ROUNDING, is_integer, power};
 pub use rescaling::Rescaled;
 pub use runaway::Runaway;
 pub use units::Units;
-
-use crate::signomial::Interval;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variable {

@@ -1,7 +1,6 @@
 //! An interval around the values of each node, at the points of a box where the node is defined.
 
-use super::{Function, Model, Node};
-use crate::signomial::Interval;
+use super::{Function, Interval, Model, Node};
 
 impl Model {
     /// The ranges within the variables' own bounds.

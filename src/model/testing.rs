@@ -1,7 +1,6 @@
 //! Short ways to write a model in a test.
 
-use super::{Model, Node, Row, Variable};
-use crate::signomial::Interval;
+use super::{Interval, Model, Node, Row, Variable};
 
 /// A coefficient, and pairs of a node and its exponent.
 pub type Product<'a> = (f64, &'a [(usize, f64)]);

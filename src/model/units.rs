@@ -8,8 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fit::Fit;
-use super::{Function, Model, Node, Row};
-use crate::signomial::Interval;
+use super::{Function, Interval, Model, Node, Row};
 
 /// The weights of wishes, where a term of a sum has one.
 const WEIGHT_OF_CONSTANT: f64 = 2.0;

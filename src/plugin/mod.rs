@@ -1,21 +1,16 @@
-//! Puts the techniques into a SCIP instance.
+//! Puts the techniques into a SCIP instance. Each module here uses only those before it in
+//! `name`, `problem`, `audit`, `instance`, `reformulate`, `safeguards`, `separate`, `heuristics`,
+//! `contest`, `techniques`.
 
 mod audit;
-mod dual_tolerance;
-mod monomials;
-mod override_scope;
-mod overrides;
-mod parameters;
-mod part;
-mod presolve;
-mod review;
-mod search;
-mod second_opinion;
+mod contest;
+mod heuristics;
+mod instance;
+mod name;
+mod problem;
+mod reformulate;
+mod safeguards;
 mod separate;
-mod setting;
-mod state;
-mod statistics;
-mod structure;
 mod techniques;
 
 use std::collections::HashMap;
@@ -27,18 +22,15 @@ use scip_wrapper::{Error, Result, Scip};
 
 use audit::Audit;
 pub use audit::AuditReport;
-pub use overrides::OVERRIDABLE;
-use part::Part;
-pub use presolve::{Written, expression};
-pub use review::Review;
-use separate::TermHandler;
-pub use setting::Setting;
-use state::{Origin, Plugin};
-pub use statistics::Statistics;
-use statistics::{Concurrent, Ledger};
-use techniques::TECHNIQUES;
-
-const NAME: &str = "espcuts";
+pub use instance::overrides::OVERRIDABLE;
+use instance::{Concurrent, Ledger, Origin, Part, Plugin, parameters};
+pub use instance::{Setting, Statistics};
+use name::NAME;
+pub use problem::building::expression;
+pub use problem::written::Written;
+pub use safeguards::review::Review;
+use separate::term_handler::TermHandler;
+use techniques::{TECHNIQUES, switches};
 
 /// Detection follows SCIP's handlers for convex expressions, which need no help.
 const HANDLER_PRIORITIES: Priorities = Priorities { detect: 31, enforce: 31 };
@@ -61,7 +53,8 @@ pub fn include(scip: Scip, setting: Setting) -> Result<()> {
 }
 
 fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Result<Rc<Plugin>> {
-    let plugin = Rc::new(Plugin::new(scip, origin, Ledger::new(concurrent)));
+    let ledger = Ledger::new(&switches(), concurrent);
+    let plugin = Rc::new(Plugin::new(scip, origin, include_parts, ledger));
 
     scip.include_nonlinear_handler(
         NAME,
@@ -69,15 +62,12 @@ fn include_parts(scip: Scip, origin: Origin, concurrent: Arc<Concurrent>) -> Res
         HANDLER_PRIORITIES,
         TermHandler(plugin.clone()),
     )?;
-    parameters::declare(scip, origin != Origin::User)?;
-
-    // First, as presolvers begin in this order until SCIP has sorted them.
-    override_scope::include(plugin.clone())?;
+    let on_setting: fn(Scip) -> Result<()> = |scip| parameters::apply_setting(scip, &switches());
+    parameters::declare(scip, &switches(), (origin == Origin::User).then_some(on_setting))?;
+    contest::include(plugin.clone())?;
     for (index, technique) in TECHNIQUES.iter().enumerate() {
         (technique.include)(Part { plugin: plugin.clone(), index })?;
     }
-    search::after_lp::include(plugin.clone())?;
-    presolve::starts::include(plugin.clone())?;
     let reporter = plugin.clone();
     let table = Box::new(move || reporter.ledger.table());
     scip.include_table(NAME, "what espcuts did", TABLE_POSITION, table)?;
@@ -100,7 +90,7 @@ pub fn written(scip: Scip) -> Option<Rc<Written>> {
 
 /// What the techniques that may take the solve over make of the model, if any will.
 pub fn plan(scip: Scip) -> Option<String> {
-    presolve::handover::plan(&*find(scip)?)
+    contest::describe(&*find(scip)?)
 }
 
 /// Judges the result of a solve on the model as written.

@@ -6,8 +6,8 @@ use super::conflict::{self, Explanation, Trials};
 use super::hints::Stall;
 use super::report::Report;
 use super::words;
+use crate::model::Interval;
 use crate::plugin::{self, Setting, Written};
-use crate::signomial::Interval;
 
 /// A limit of one or more was most likely meant as a percentage.
 pub(super) fn on_gap_limit(limit: f64) -> Option<String> {
@@ -45,7 +45,7 @@ pub(super) fn add(
 }
 
 fn on_stall(report: &Report, scip: Scip, written: &Written) -> Vec<String> {
-    let Written { model, units, vars } = written;
+    let Written { model, units, vars, .. } = written;
     let best = written.best(scip).filter(|_| report.best.is_some()).map(|(point, _)| point);
     // SCIP passes the bounds that it finds on to the original variables.
     let is_unbounded = |&var| !Interval::from(scip.global_bounds(var)).is_finite();

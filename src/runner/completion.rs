@@ -66,7 +66,7 @@ pub(super) fn complete(model: &Model, given: &[f64]) -> (Vec<f64>, bool) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signomial::Interval;
+    use crate::model::Interval;
 
     #[test]
     fn the_objective_and_fixed_variables_are_no_guesses() {

@@ -2,8 +2,7 @@
 
 use super::internal;
 use super::words::{self, row};
-use crate::model::{Model, Node};
-use crate::signomial::is_integer;
+use crate::model::{Model, Node, is_integer};
 
 /// From the most special to the most general.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,8 +123,8 @@ impl Shape {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Interval;
     use crate::model::{Function, Row};
-    use crate::signomial::Interval;
 
     #[test]
     fn the_most_general_term_names_the_model() {

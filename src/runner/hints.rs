@@ -152,7 +152,7 @@ impl Stall<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signomial::Interval;
+    use crate::model::Interval;
 
     /// x0·x1 + 1/x1 + x2 ≥ 3 at the point (1, 1, 1).
     fn cause(bounds: [(f64, f64); 2], is_in_log_space: bool) -> String {

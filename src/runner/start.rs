@@ -37,7 +37,7 @@ impl<'a> Start<'a> {
         written: &Written,
         is_taken_over: bool,
     ) -> Result<Option<String>, RunError> {
-        let (Written { model, units, vars }, scip) = (written, solver.scip());
+        let (Written { model, units, vars, .. }, scip) = (written, solver.scip());
         let warning = self.check_names(model)?;
         let infinity: f64 = scip.param("numerics/infinity")?;
         let point = |missing: f64| {

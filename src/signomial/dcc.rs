@@ -4,7 +4,8 @@
 //! positive powers. Taking a root of both keeps their order, and gives ψ_β(u) ≤ ψ_γ(v), where
 //! ψ_β(u) = ∏ uⱼ^βⱼ and max(|β|₁, |γ|₁) = 1. Both functions are then concave and increasing.
 
-use super::{Interval, Side, Small, Term, is_integer, power};
+use super::{Side, Small, Term};
+use crate::model::{Interval, is_integer, power};
 
 /// A component of u or v: `scale` times a coordinate of the term.
 #[derive(Clone, Copy, Debug, PartialEq)]

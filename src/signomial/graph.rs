@@ -1,6 +1,7 @@
 //! The nonlinear part of a model, over the numbered variables of its relaxation.
 
-use super::{Interval, Monomial, Side, Signomial, Term, power};
+use super::{Monomial, Side, Signomial, Term};
+use crate::model::{Interval, power};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Function {

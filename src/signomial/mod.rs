@@ -2,17 +2,13 @@
 
 mod dcc;
 mod graph;
-mod interval;
 mod sum;
 mod term;
-mod units;
 
 pub use dcc::{Dcc, Power, Shape, power_product};
 pub use graph::{Function, Graph, Operation, Sum, Summand};
-pub use interval::Interval;
 pub use sum::{Monomial, Signomial};
-pub use term::{Side, Term, is_integer, power};
-pub use units::units;
+pub use term::{Side, Term};
 
 /// A vector that needs no allocation for a term of up to eleven factors.
 pub type Small<T> = smallvec::SmallVec<[T; 12]>;

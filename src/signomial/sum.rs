@@ -1,6 +1,7 @@
 //! Sums of monomials over numbered variables.
 
-use super::{Term, power};
+use super::Term;
+use crate::model::power;
 
 /// c·∏ xⱼ^aⱼ, as pairs (j, aⱼ) with distinct variables and exponents other than zero.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,7 @@
 //! A signomial term t = c·∏ xⱼ^aⱼ.
 
-use super::{Interval, Small};
+use super::Small;
+use crate::model::{Interval, power};
 
 /// A term over its own coordinates: one for each factor, then one for t.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +49,15 @@ impl Term {
         self.arity() >= 2 && !self.is_multilinear()
     }
 
+    pub fn is_long_product(&self) -> bool {
+        self.is_multilinear() && self.arity() >= 3
+    }
+
+    /// Whether a model with this term has signomial structure.
+    pub fn is_signomial(&self) -> bool {
+        self.is_proper() || self.is_long_product()
+    }
+
     pub fn value(&self, factors: &[f64]) -> f64 {
         let powers = self.exponents.iter().zip(factors).map(|(&a, &x)| power(x, a));
         self.coefficient * powers.product::<f64>()
@@ -57,21 +67,5 @@ impl Term {
     pub fn range(&self, factors: &[Interval]) -> Interval {
         let powers = self.exponents.iter().zip(factors).map(|(&a, x)| x.power(a));
         powers.fold(Interval::point(self.coefficient), Interval::times)
-    }
-}
-
-pub fn is_integer(number: f64) -> bool {
-    number == f64::from(number as i32)
-}
-
-/// `base.powf(exponent)`, faster for the commonest exponents.
-pub fn power(base: f64, exponent: f64) -> f64 {
-    match exponent {
-        1.0 => base,
-        2.0 => base * base,
-        3.0 => base * base * base,
-        0.5 => base.sqrt(),
-        -1.0 => 1.0 / base,
-        _ => base.powf(exponent),
     }
 }

@@ -10,7 +10,7 @@ use crate::params::c_string;
 use crate::sys::{self, SCIP, SCIP_CONS, SCIP_CONSHDLR, SCIP_RETCODE, SCIP_SOL};
 use crate::{Result, Scip};
 
-const FEASIBLE: c_uint = 4;
+pub(super) const FEASIBLE: c_uint = 4;
 const INFEASIBLE: c_uint = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +31,11 @@ pub trait Checker: 'static {
     /// Whether a point that handlers of a higher priority accept is a solution.
     fn accepts(&self, _: Scip, _: Point) -> Result<bool> {
         Ok(true)
+    }
+
+    /// The node's point is being enforced, whatever other handlers have made of it so far.
+    fn intercept(&self, _: Scip) -> Result<Effect> {
+        Ok(Effect::DidNotRun)
     }
 
     /// All other handlers accept the node's own point. Anything short of a reduced domain does too.
@@ -110,9 +115,9 @@ unsafe extern "C" fn enforce<C: Checker>(
     unsafe {
         let checker = &*get!(SCIPconshdlrGetData(handler)).cast::<C>();
         guard(scip, |scip| {
-            let effect = match is_rejected {
-                0 => checker.enforce(scip, Point(solution))?,
-                _ => Effect::DidNotRun,
+            let effect = match checker.intercept(scip)? {
+                Effect::DidNotRun if is_rejected == 0 => checker.enforce(scip, Point(solution))?,
+                effect => effect,
             };
             *result = if effect >= Effect::ReducedDomain { effect.code() } else { FEASIBLE };
             Ok(())

@@ -1,15 +1,16 @@
-//! Nonlinear constraints.
+//! Constraints, mostly nonlinear ones.
 
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use super::{Bounds, Expr, OwnedExpr, slice};
+use super::checker::FEASIBLE;
+use super::{Bounds, Expr, OwnedExpr, Point, slice};
 use crate::api::{call, get};
 use crate::params::c_string;
 use crate::sys::{SCIP_CONS, SCIP_CONSHDLR};
 use crate::{Result, Scip};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Constraint(pub(super) *mut SCIP_CONS);
 
@@ -56,6 +57,26 @@ impl Scip {
             let count = get!(SCIPconshdlrGetNActiveConss(handler));
             slice(get!(SCIPconshdlrGetConss(handler)).cast(), count).to_vec()
         })
+    }
+
+    /// The constraints of any type that bind each solution of the transformed problem.
+    pub fn checked_constraints(self) -> Vec<Constraint> {
+        let scip = self.as_ptr();
+        // SAFETY: the array has that length, and `Constraint` is a transparent pointer.
+        unsafe {
+            let all: &[Constraint] =
+                slice(get!(SCIPgetConss(scip)).cast(), get!(SCIPgetNConss(scip)));
+            all.iter().copied().filter(|it| get!(SCIPconsIsChecked(it.0)) != 0).collect()
+        }
+    }
+
+    pub fn satisfies(self, point: Point, constraint: Constraint) -> Result<bool> {
+        let mut result = FEASIBLE;
+        // SAFETY: the handles are valid.
+        unsafe {
+            call!(SCIPcheckCons(self.as_ptr(), constraint.0, point.0, 1, 1, 0, &mut result))
+        }?;
+        Ok(result == FEASIBLE)
     }
 
     pub fn sides(self, constraint: Constraint) -> Bounds {

@@ -70,12 +70,6 @@ impl Expr {
         let var = unsafe { get!(SCIPgetExprAuxVarNonlinear(self.0)) };
         (!var.is_null()).then_some(Var(var))
     }
-
-    /// Whether the relaxation of some parent depends on this node's bounds.
-    pub fn bounds_shape_cuts(self) -> bool {
-        // SAFETY: the expression belongs to a nonlinear constraint.
-        unsafe { get!(SCIPgetExprNSepaUsesActivityNonlinear(self.0)) > 0 }
-    }
 }
 
 /// An expression that is kept alive.

@@ -5,11 +5,13 @@ use std::ptr::null_mut;
 use super::callback::{free_data, guard, into_data};
 use crate::api::{call, get};
 use crate::params::c_string;
-use crate::sys::{SCIP, SCIP_EVENT, SCIP_EVENTDATA, SCIP_EVENTHDLR, SCIP_RETCODE};
+use crate::sys::{OKAY, SCIP, SCIP_EVENT, SCIP_EVENTDATA, SCIP_EVENTHDLR, SCIP_RETCODE};
 use crate::{Result, Scip};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
+    /// The problem has been transformed.
+    SolveBegins,
     PresolveRoundEnded,
     /// Presolving is over, whether or not it left anything to search.
     RunBegins,
@@ -18,6 +20,8 @@ pub enum Event {
     /// SCIP sends none for a node in the middle of which it stops or restarts.
     NodeEnded,
     BestSolutionFound,
+    /// The transformed problem is about to be freed.
+    SolveEnds,
 }
 
 /// The bits of `SCIP_EVENTTYPE`.
@@ -42,6 +46,7 @@ impl Scip {
             call!(SCIPincludeEventhdlrBasic(scip, &mut new, name, help, Some(execute), data))?;
             call!(SCIPsetEventhdlrFree(scip, new, Some(free)))?;
             call!(SCIPsetEventhdlrInitsol(scip, new, Some(begin_run)))?;
+            call!(SCIPsetEventhdlrExit(scip, new, Some(end_solve)))?;
             call!(SCIPsetEventhdlrInit(scip, new, Some(subscribe)))
         }
     }
@@ -64,7 +69,17 @@ unsafe fn tell(
 unsafe extern "C" fn subscribe(scip: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {
     let events = MASKS.iter().fold(0, |all, (mask, _)| all | mask);
     // SAFETY: the problem is transformed, and its event filter goes with it.
-    unsafe { get!(SCIPcatchEvent(scip, events, handler, null_mut(), null_mut())) }
+    unsafe {
+        match get!(SCIPcatchEvent(scip, events, handler, null_mut(), null_mut())) {
+            OKAY => tell(scip, handler, Some(Event::SolveBegins)),
+            error => error,
+        }
+    }
+}
+
+unsafe extern "C" fn end_solve(scip: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {
+    // SAFETY: SCIP passes the handler itself.
+    unsafe { tell(scip, handler, Some(Event::SolveEnds)) }
 }
 
 unsafe extern "C" fn begin_run(scip: *mut SCIP, handler: *mut SCIP_EVENTHDLR) -> SCIP_RETCODE {

@@ -45,11 +45,6 @@ impl Column {
         unsafe { get!(SCIPcolGetPrimsol(self.0)) }
     }
 
-    pub fn objective(self) -> f64 {
-        // SAFETY: the handle is valid.
-        unsafe { get!(SCIPcolGetObj(self.0)) }
-    }
-
     pub fn status(self) -> BasisStatus {
         // SAFETY: the handle is valid.
         BasisStatus::from_code(unsafe { get!(SCIPcolGetBasisStatus(self.0)) })
@@ -139,22 +134,6 @@ impl Scip {
 }
 
 impl Lp {
-    pub fn objective(&self) -> f64 {
-        // SAFETY: the LP is solved.
-        unsafe { get!(SCIPgetLPObjval(self.scip.as_ptr())) }
-    }
-
-    /// The least contribution to the objective of the variables that have no column.
-    pub fn loose_objective(&self) -> f64 {
-        // SAFETY: the LP is solved.
-        self.scip.to_bounds(unsafe { get!(SCIPgetLPLooseObjval(self.scip.as_ptr())) }, 0.0).0
-    }
-
-    pub fn is_integral(&self) -> bool {
-        // SAFETY: the LP is solved to optimality.
-        unsafe { get!(SCIPgetNLPBranchCands(self.scip.as_ptr())) == 0 }
-    }
-
     /// For each column, its position in the basis if it is basic.
     pub fn basis_positions(&self) -> Result<Vec<Option<usize>>> {
         let mut basis: Vec<c_int> = vec![-1; self.rows.len()];

@@ -29,7 +29,6 @@ mod table;
 mod takeover;
 mod variable;
 
-pub use branching::BranchingRule;
 pub use building::Unary;
 pub use callback::Effect;
 pub use checker::{Checker, Phase};
@@ -47,7 +46,7 @@ pub use presolver::{Presolved, Presolver, Timing};
 pub use probing::Probing;
 pub use propagator::Propagator;
 pub use separator::Separator;
-pub use takeover::RootOutcome;
+pub use table::TableRow;
 pub use variable::{Bounds, Point, Var};
 
 /// # Safety

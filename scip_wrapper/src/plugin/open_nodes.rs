@@ -1,9 +1,6 @@
 //! What a technique needs to prove a bound beside SCIP's tree, and to hand it over.
 
-use std::ffi::CStr;
-use std::ptr::null_mut;
-
-use super::{Constraint, Effect, Var, slice};
+use super::{Constraint, Var, slice};
 use crate::api::{call, get};
 use crate::{Result, Scip};
 
@@ -38,52 +35,52 @@ impl Scip {
         }
     }
 
-    /// The least transformed bound of an open node.
-    pub fn lower_bound(self) -> f64 {
-        // SAFETY: the handle is valid.
-        self.to_bounds(unsafe { get!(SCIPgetLowerbound(self.as_ptr())) }, 0.0).0
+    /// A value of the user's objective as one of the transformed objective.
+    pub fn transformed_value(self, value: f64) -> f64 {
+        // SAFETY: the problem is transformed.
+        self.to_bounds(0.0, unsafe { get!(SCIPtransformObj(self.as_ptr(), self.to_finite(value))) })
+            .1
     }
 
-    /// The user's objective changes by this much for one unit of the transformed one.
-    pub fn objective_scale(self) -> f64 {
-        // SAFETY: the handle is valid.
-        unsafe { get!(SCIPgetTransObjscale(self.as_ptr())) }
+    pub fn original_value(self, value: f64) -> f64 {
+        // SAFETY: the problem is transformed.
+        self.to_bounds(0.0, unsafe {
+            get!(SCIPretransformObj(self.as_ptr(), self.to_finite(value)))
+        })
+        .1
     }
 
-    /// Whether [`Self::raise_all_nodes`] can be used at the current node.
-    ///
-    /// SCIP forbids raising a leaf's bound, as its heap of leaves is not sorted again. Raising all
-    /// of them to one value keeps that heap in order, but a build with assertions still objects.
-    pub fn can_raise_all_nodes(self) -> bool {
-        // SAFETY: the flags are a static C string.
-        let flags = || unsafe { CStr::from_ptr(get!(SCIPgetBuildFlags())) }.to_string_lossy();
-        self.depth() == 0 || flags().split_whitespace().any(|flag| flag == "BUILD=Release")
-    }
-
-    /// Gives every open node a transformed bound that holds for the whole problem. The current
-    /// node has no children yet.
-    pub fn raise_all_nodes(self, bound: f64) -> Result<Effect> {
-        let scip = self.as_ptr();
-        // SAFETY: the lists have these lengths, and raising a bound frees no node.
-        unsafe {
-            if bound >= self.cutoff() - self.param::<f64>("numerics/epsilon")? {
-                if self.depth() > 0 {
-                    call!(SCIPcutoffNode(scip, get!(SCIPgetRootNode(scip))))?;
-                }
-                return Ok(Effect::Cutoff);
-            } else if self.to_bounds(bound, 0.0).0.is_infinite() {
-                return Ok(Effect::DidNotFind);
-            }
-            let ([mut leaves, mut children, mut siblings], mut counts) = ([null_mut(); 3], [0; 3]);
-            let [a, b, c] = &mut counts;
-            call!(SCIPgetOpenNodesData(scip, &mut leaves, &mut children, &mut siblings, a, b, c))?;
-            let lists = [leaves, children, siblings].into_iter().zip(counts);
-            let open = lists.flat_map(|(list, count)| slice(list, count).iter().copied());
-            // SCIP notes the new bound of the whole search at the current node, so that is last.
-            for node in open.chain([get!(SCIPgetFocusNode(scip))]) {
-                call!(SCIPupdateNodeLowerbound(scip, node, bound))?;
-            }
+    /// Gives the current node a bound on the user's objective.
+    pub fn raise_current_node(self, bound: f64) -> Result<()> {
+        if self.to_bounds(0.0, bound).1.is_infinite() {
+            return Ok(());
         }
-        Ok(Effect::DidNotFind)
+        // SAFETY: the search is under way.
+        unsafe { call!(SCIPupdateLocalDualbound(self.as_ptr(), bound)) }
+    }
+
+    /// Ends the search from within a node. Neither that nor the root is a leaf.
+    pub fn cut_off_all_nodes(self) -> Result<()> {
+        let scip = self.as_ptr();
+        // SAFETY: both nodes exist while one is being solved.
+        unsafe {
+            call!(SCIPcutoffNode(scip, get!(SCIPgetFocusNode(scip))))?;
+            call!(SCIPcutoffNode(scip, get!(SCIPgetRootNode(scip))))
+        }
+    }
+
+    /// Has SCIP presolve again after the current node, if its parameters allow that.
+    pub fn restart(self) -> Result<()> {
+        // SAFETY: the search is under way.
+        unsafe { call!(SCIPrestartSolve(self.as_ptr())) }
+    }
+
+    /// Whether SCIP takes its two bounds for equal. The search is under way.
+    pub fn is_gap_closed(self) -> bool {
+        let scip = self.as_ptr();
+        // SAFETY: the handle is valid.
+        unsafe {
+            get!(SCIPgetUpperbound(scip)) - get!(SCIPgetLowerbound(scip)) <= get!(SCIPepsilon(scip))
+        }
     }
 }

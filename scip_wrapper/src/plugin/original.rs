@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use super::{Bounds, Constraint, Expr, Unary, Var, slice};
 use crate::Scip;
 use crate::api::get;
-use crate::sys::{SCIP_CONS, SCIP_CONSHDLR};
+use crate::sys::SCIP_CONSHDLR;
 
 /// SCIP's handlers that act without constraints, and still restrict no solution.
 const HARMLESS_HANDLERS: [&str; 7] =
@@ -35,10 +35,10 @@ impl Scip {
         let scip = self.as_ptr();
         // SAFETY: the array has that length.
         let all = unsafe { slice(get!(SCIPgetOrigConss(scip)), get!(SCIPgetNOrigConss(scip))) };
-        all.iter().map(|&constraint| self.classify(constraint))
+        all.iter().map(|&constraint| self.classify(Constraint(constraint)))
     }
 
-    fn classify(&self, cons: *mut SCIP_CONS) -> OriginalConstraint<'_> {
+    pub fn classify(&self, Constraint(cons): Constraint) -> OriginalConstraint<'_> {
         let scip = self.as_ptr();
         // SAFETY: each accessor is used on the constraints of its own handler.
         unsafe {

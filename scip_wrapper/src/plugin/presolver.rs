@@ -29,8 +29,6 @@ pub enum Presolved {
     Added {
         constraints: u32,
     },
-    /// No solution is better than the best known one, if there is any.
-    Finished,
     Unbounded,
 }
 
@@ -89,7 +87,6 @@ unsafe extern "C" fn execute<P: Presolver>(
                     *added_constraints += constraints as c_int;
                     SUCCESS
                 }
-                Presolved::Finished => Effect::Cutoff.code(),
                 Presolved::Unbounded => UNBOUNDED,
             };
             Ok(())

@@ -22,6 +22,7 @@ macro_rules! queries {
 queries! {
     /// Whether the problem has been transformed for a solve.
     has_begun_solving -> bool = SCIPgetStage, |stage| stage > STAGE_PROBLEM;
+    is_past_transformation -> bool = SCIPgetStage, |stage| stage > 3;
     is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
     /// Whether presolving or the search is under way.
     is_solving -> bool = SCIPgetStage, |stage| matches!(stage, 4..=6 | 8 | 9);
@@ -46,6 +47,12 @@ queries! {
     memory_bytes -> u64 = SCIPgetMemTotal, |count| count as u64;
     /// What SCIP reckons for its LP and NLP solvers, and counts against its limit too.
     foreign_memory_bytes -> u64 = SCIPgetMemExternEstim, |count| count as u64;
+    var_count -> u64 = SCIPgetNVars, |count| count as u64;
+    constraint_count -> u64 = SCIPgetNConss, |count| count as u64;
+    unfixed_integers -> u64 = SCIPgetNPseudoBranchCands, |count| count as u64;
+    best_solution_count -> u64 = SCIPgetNBestSolsFound, |count| count as u64;
+    lp_row_count -> u64 = SCIPgetNLPRows, |count| count as u64;
+    lp_column_count -> u64 = SCIPgetNLPCols, |count| count as u64;
     lp_count -> u64 = SCIPgetNLPs, |count| count as u64;
     lp_iterations -> u64 = SCIPgetNLPIterations, |count| count as u64;
     trial_count -> u64 = SCIPgetNStrongbranchs, |count| count as u64;
@@ -67,6 +74,23 @@ impl Scip {
         let scip = self.as_ptr();
         // SAFETY: the handle is valid.
         unsafe { (!get!(SCIPgetBestSol(scip)).is_null()).then(|| get!(SCIPgetUpperbound(scip))) }
+    }
+
+    /// The iterations of all NLP solvers.
+    pub fn nlp_iterations(self) -> u64 {
+        let scip = self.as_ptr();
+        // SAFETY: the array has that length.
+        unsafe {
+            let solvers = super::slice(get!(SCIPgetNlpis(scip)), get!(SCIPgetNNlpis(scip)));
+            solvers.iter().map(|&solver| get!(SCIPnlpiGetNIterations(solver)) as u64).sum()
+        }
+    }
+
+    /// Whether the current node goes on without its LP, which was built but not solved.
+    pub fn has_failed_lp(self) -> bool {
+        let scip = self.as_ptr();
+        // SAFETY: the search is under way.
+        unsafe { get!(SCIPisLPConstructed(scip)) != 0 && get!(SCIPhasCurrentNodeLP(scip)) == 0 }
     }
 
     /// Whether this is one of the copies of a concurrent solve.

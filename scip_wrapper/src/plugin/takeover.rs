@@ -18,16 +18,7 @@ const VERBOSITY_HIGH: c_uint = 4;
 /// `SCIP_UNKNOWN`: a value that a partial solution leaves out.
 const UNKNOWN: f64 = 1e98;
 
-/// What becomes of the root node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RootOutcome {
-    LeftToScip,
-    Finished,
-    /// It goes back into the queue untouched.
-    Postponed,
-}
-
-type RootStep = Box<dyn Fn() -> Result<RootOutcome>>;
+type Postponement = Box<dyn Fn() -> Result<bool>>;
 
 impl Scip {
     /// The values of `vars` at a point; NaN where it has none.
@@ -89,23 +80,9 @@ impl Scip {
         self.to_bounds(0.0, unsafe { get!(SCIPgetDualbound(self.as_ptr())) }).1
     }
 
-    /// Improves the bound of the whole problem: before a solve, while presolving, or at the root.
-    pub fn raise_dual_bound(self, bound: f64) -> Result<()> {
-        let (scip, is_presolving) =
-            (self.as_ptr(), self.has_begun_solving() && !self.is_past_presolving());
-        if self.to_finite(bound) != bound {
-            return Ok(());
-        }
-        // SAFETY: allowed in these stages. Only presolving expects a transformed value.
-        unsafe {
-            let bound = if is_presolving { get!(SCIPtransformObj(scip, bound)) } else { bound };
-            call!(SCIPupdateLocalDualbound(scip, bound))
-        }
-    }
-
-    pub fn add_to_node_count(self, nodes: u64) {
+    pub fn add_to_node_count(self, nodes: i64) {
         // SAFETY: a problem exists.
-        unsafe { get!(SCIPaddNNodes(self.as_ptr(), nodes as i64)) }
+        unsafe { get!(SCIPaddNNodes(self.as_ptr(), nodes)) }
     }
 
     pub fn interrupt(self) -> Result<()> {
@@ -129,15 +106,16 @@ impl Scip {
         Ok(())
     }
 
-    /// Runs `step` at the root, before propagators of a lower priority and before any LP.
-    pub fn include_root_step(
+    /// Asks `step` at each node, before propagators of a lower priority and before any LP, whether
+    /// the node goes back among the leaves untouched.
+    pub fn include_postponement(
         self,
         name: &str,
         help: &str,
         priority: i32,
-        step: RootStep,
+        step: Postponement,
     ) -> Result<()> {
-        let schedule = Schedule { priority, frequency: 0, timing: BEFORE_LP };
+        let schedule = Schedule { priority, frequency: 1, timing: BEFORE_LP };
         // SAFETY: the callback expects the boxed function.
         unsafe { self.add_propagator(name, help, schedule, Some(execute), step) }.map(drop)
     }
@@ -151,15 +129,11 @@ unsafe extern "C" fn execute(
 ) -> SCIP_RETCODE {
     // SAFETY: the data is the boxed function, and SCIP provides the place for the result.
     unsafe {
-        let step = &*get!(SCIPpropGetData(propagator)).cast::<RootStep>();
+        let step = &*get!(SCIPpropGetData(propagator)).cast::<Postponement>();
         guard(scip, |scip| {
-            let is_root =
+            let is_node =
                 scip.is_past_presolving() && !scip.is_probing() && !scip.is_repropagating();
-            *result = match if is_root { step()? } else { RootOutcome::LeftToScip } {
-                RootOutcome::LeftToScip => Effect::DidNotRun.code(),
-                RootOutcome::Finished => Effect::Cutoff.code(),
-                RootOutcome::Postponed => DELAY_NODE,
-            };
+            *result = if is_node && step()? { DELAY_NODE } else { Effect::DidNotRun.code() };
             Ok(())
         })
     }

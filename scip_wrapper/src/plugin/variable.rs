@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use super::{Effect, slice};
+use super::{slice};
 use crate::api::{call, get};
 use crate::params::c_string;
 use crate::sys::{SCIP_SOL, SCIP_VAR};
@@ -87,50 +87,6 @@ impl Scip {
         unsafe { get!(SCIPgetSolVal(self.as_ptr(), point.0, var.0)) }
     }
 
-    /// Intersects the variable's domain at the current node with `bounds`. SCIP ignores a change
-    /// that it finds small, unless it is forced.
-    pub fn tighten(self, var: Var, (lower, upper): Bounds, is_forced: bool) -> Result<Effect> {
-        let force = is_forced.into();
-        let (scip, mut effect) = (self.as_ptr(), Effect::DidNotFind);
-        for (is_lower, end) in [(true, lower), (false, upper)] {
-            if self.to_finite(end) != end {
-                continue;
-            }
-            let (mut infeasible, mut changed) = (0, 0);
-            // SAFETY: the handles are valid, and the bound is finite.
-            unsafe {
-                match is_lower {
-                    true => {
-                        call!(SCIPtightenVarLb(
-                            scip,
-                            var.0,
-                            end,
-                            force,
-                            &mut infeasible,
-                            &mut changed
-                        ))
-                    }
-                    false => {
-                        call!(SCIPtightenVarUb(
-                            scip,
-                            var.0,
-                            end,
-                            force,
-                            &mut infeasible,
-                            &mut changed
-                        ))
-                    }
-                }
-            }?;
-            if infeasible != 0 {
-                return Ok(Effect::Cutoff);
-            } else if changed != 0 {
-                effect = Effect::ReducedDomain;
-            }
-        }
-        Ok(effect)
-    }
-
     /// The user's variables.
     pub fn original_vars(self) -> Vec<Var> {
         let scip = self.as_ptr();
@@ -172,33 +128,6 @@ impl Scip {
             call!(SCIPaddVarLocks(scip, var, 1, 1))?;
         }
         Ok(Var(var))
-    }
-
-    /// Adds a variable that a linear constraint holds at `var / unit`, for a positive `unit`.
-    /// Presolving merges neither into the other, so `var` keeps its own tolerances.
-    pub fn add_multiple(self, var: Var, unit: f64) -> Result<Var> {
-        let (scip, name) = (self.as_ptr(), c_string(&format!("espcuts_scaled_{}", var.name()))?);
-        let (name, (lower, upper)) = (name.as_ptr(), self.global_bounds(var));
-        let (lower, upper) = (self.to_finite(lower / unit), self.to_finite(upper / unit));
-        // The smaller coefficient is one, so the constraint's tolerance holds in both units.
-        let mut weights = [1.0, -unit].map(|weight| weight / unit.min(1.0));
-        let (mut new, mut link, weights) = (null_mut(), null_mut(), weights.as_mut_ptr());
-        // SAFETY: the handles are valid, and the problem keeps both new objects alive.
-        unsafe {
-            call!(SCIPcreateVarBasic(scip, &mut new, name, lower, upper, 0.0, CONTINUOUS))?;
-            call!(SCIPaddVar(scip, new))?;
-            let mut both = [var.0, new];
-            for each in both {
-                call!(SCIPmarkDoNotAggrVar(scip, each))?;
-                call!(SCIPmarkDoNotMultaggrVar(scip, each))?;
-            }
-            let vars = both.as_mut_ptr();
-            call!(SCIPcreateConsBasicLinear(scip, &mut link, name, 2, vars, weights, 0.0, 0.0))?;
-            call!(SCIPaddCons(scip, link))?;
-            call!(SCIPreleaseCons(scip, &mut link))?;
-            call!(SCIPreleaseVar(scip, &mut new))?;
-            Ok(Var(both[1]))
-        }
     }
 
     /// Keeps the variable alive and safe from dual reductions. Undo with [`Self::let_go`].

@@ -12,8 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::form::{Column, Source};
 use super::sum::{Monomial, Sum};
-use crate::model::{Function, Model, Node};
-use crate::signomial::{Interval, is_integer};
+use crate::model::{Function, Interval, Model, Node, is_integer};
 
 /// Sums with terms of both signs are multiplied out up to this many terms.
 const MAX_PRODUCT_TERMS: usize = 200;

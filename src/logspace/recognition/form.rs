@@ -10,8 +10,7 @@
 
 use super::expansion::Expansion;
 use super::sum::Sum;
-use crate::model::Model;
-use crate::signomial::Interval;
+use crate::model::{Interval, Model};
 
 /// What a column equals.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,6 +5,6 @@ mod form;
 mod signs;
 mod sum;
 
-pub use form::{Column, Form, Source};
+pub use form::{Form, Source};
 pub use signs::{Case, Signs};
 pub use sum::{Monomial, Sum};

@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 
 use super::form::Form;
 use super::sum::{Monomial, Sum};
-use crate::signomial::is_integer;
+use crate::model::is_integer;
 
 /// Under a smaller exponent, the least number does not yet act as zero.
 const FLAT_EXPONENT: f64 = 0.1;

@@ -1,7 +1,7 @@
 //! Signomials: sums of monomials c·∏ xⱼ^aⱼ, with like terms added up.
 
-use crate::logspace::affine::{Sparse, add_or_cancel, collect, scaled};
-use crate::signomial::{is_integer, power};
+use crate::convex::affine::{Sparse, add_or_cancel, collect, scaled};
+use crate::model::power;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Monomial {
@@ -23,10 +23,6 @@ impl Monomial {
 
     pub fn is_linear(&self) -> bool {
         matches!(self.powers[..], [] | [(_, 1.0)])
-    }
-
-    pub fn is_polynomial(&self) -> bool {
-        self.powers.iter().all(|&(_, exponent)| exponent > 0.0 && is_integer(exponent))
     }
 
     /// Linear ones included.

@@ -4,10 +4,11 @@
 
 use fastrand::Rng;
 
-use super::Keeper;
-use crate::logspace::{Ending, Referee, Settings};
-use crate::model::Model;
-use crate::signomial::Interval;
+use super::{keeper_of, search};
+use crate::logspace::Points;
+use crate::model::{Interval, Model};
+use crate::search::testing::Keeper;
+use crate::search::{Ending, Referee};
 
 type Signomial = Vec<(f64, Vec<(usize, f64)>)>;
 
@@ -53,11 +54,10 @@ fn solve_and_check<'a>(
     model: &'a Model,
     known: Option<Vec<f64>>,
 ) -> Option<(Ending, Keeper<'a>)> {
-    let keeper = Keeper::new(model);
+    let keeper = keeper_of(model);
     keeper.gap.set([0.0, 1e-4][seed as usize % 2]);
-    let ending = keeper
-        .search(Settings { audited: known.clone(), ..Settings::default() })?
-        .run(model, &keeper);
+    let ending = search(model, Points { audited: known.clone(), ..Points::default() }, 0)?
+        .run(&keeper, u64::MAX);
     assert_eq!(keeper.audits.get().1, 0, "the audit fails on program {seed}");
     if let Some(value) = known.map(|point| model.objective(&point)) {
         let bound = if ending == Ending::Exhausted { keeper.cutoff() } else { keeper.bound() };

@@ -1,10 +1,11 @@
 //! Small models whose answers are known.
 
-use super::Keeper;
-use crate::logspace::{Ending, Plan, Referee, Search, Settings};
+use super::{keeper_of, search, solve};
+use crate::logspace::{Plan, Points};
 use crate::model::testing::Product;
-use crate::model::{Function, Model, Node, Row, Runaway, Units};
-use crate::signomial::Interval;
+use crate::model::{Function, Interval, Model, Node, Row, Runaway, Units};
+use crate::search::testing::Keeper;
+use crate::search::{Ending, Referee};
 
 const POSITIVE: (f64, f64) = (0.0, f64::INFINITY);
 const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -28,8 +29,8 @@ fn signomial(bounds: &[(f64, f64)], objective: &[Product]) -> Model {
 
 #[track_caller]
 fn optimum(model: &Model, expected: f64) -> Keeper<'_> {
-    let keeper = Keeper::new(model);
-    assert_eq!(keeper.solve(), Ending::Exhausted);
+    let keeper = keeper_of(model);
+    assert_eq!(solve(model, &keeper), Ending::Exhausted);
     assert!((keeper.cutoff() - expected).abs() <= 2e-6 * expected.abs(), "{}", keeper.cutoff());
     keeper
 }
@@ -100,8 +101,8 @@ fn a_maximum_that_is_to_be_large_only_relaxes() {
     let mut model = signomial(&[(1.0, 5.0); 2], &[(1.0, &[X, (1, 2.0)])]);
     let body = extreme(&mut model, 1.0, 0, 1);
     model.rows.push(Row { name: "most".into(), body, sides: Interval::at_least(3.0) });
-    let keeper = Keeper::new(&model);
-    assert_eq!(keeper.solve(), Ending::PassedOn);
+    let keeper = keeper_of(&model);
+    assert!(matches!(solve(&model, &keeper), Ending::Failed(_)));
     assert!((0.99..=3.0).contains(&keeper.bound()));
 }
 
@@ -127,8 +128,8 @@ fn an_optimum_at_zero_is_given_as_zero() {
 #[test]
 fn an_infimum_that_is_not_attained_names_its_variable() {
     let model = signomial(&[(1.0, 2.0), POSITIVE], &[(1.0, &[X, (1, -1.0)])]);
-    let keeper = Keeper::new(&model);
-    assert!(matches!(keeper.solve(), Ending::Undecided(why) if why.contains("x1 grows")));
+    let keeper = keeper_of(&model);
+    assert!(matches!(solve(&model, &keeper), Ending::Undecided(why) if why.contains("x1 grows")));
     assert!(keeper.bound() < 1e-100);
 
     let model = signomial(&[POSITIVE; 2], &[(1.0, &[X]), (1.0, &[(0, -1.0)]), (1.0, &[(1, -1.0)])]);
@@ -144,15 +145,18 @@ fn only_a_ray_makes_a_model_unbounded() {
     ];
     for objective in unbounded {
         assert_eq!(
-            Keeper::new(&signomial(&[POSITIVE, (0.0, 4.0)], objective)).solve(),
+            {
+                let model = signomial(&[POSITIVE, (0.0, 4.0)], objective);
+                solve(&model, &keeper_of(&model))
+            },
             Ending::Unbounded
         );
     }
     // The optimum is finite, but beyond what a solver's numbers hold.
     let mut model = signomial(&[POSITIVE], &[(-1.0, &[(0, 0.1)])]);
     model.add_row(&[(1.0, &[(0, 0.5)])], Interval::at_most(1e15));
-    let keeper = Keeper::new(&model);
-    assert!(matches!(keeper.solve(), Ending::Undecided(_)) && keeper.bound() <= -1e3);
+    let keeper = keeper_of(&model);
+    assert!(matches!(solve(&model, &keeper), Ending::Undecided(_)) && keeper.bound() <= -1e3);
 }
 
 #[test]
@@ -161,9 +165,9 @@ fn infeasible_takes_more_than_rounding() {
         let mut model = signomial(&[POSITIVE; 2], &[(1.0, &[(0, 2.0), Y])]);
         model.add_row(&[(1.0, &[X, Y])], Interval::at_least(4.0));
         model.add_row(&[(1.0, &[X]), (1.0, &[Y])], Interval::at_most(budget));
-        let keeper = Keeper::new(&model);
+        let keeper = keeper_of(&model);
         keeper.gap.set(1e-4);
-        assert!(matches!(keeper.solve(), Ending::Exhausted | Ending::Paused), "{budget}");
+        assert!(matches!(solve(&model, &keeper), Ending::Exhausted | Ending::Paused), "{budget}");
         assert_eq!(keeper.cutoff().is_finite(), is_feasible, "{budget}");
     }
 }
@@ -183,8 +187,8 @@ fn a_start_is_used_before_any_node() {
     // The two ends are local optima, and the natural size leads to the worse.
     let model = signomial(&[(1.0, 9.0)], &[(-1.0, &[(0, 2.0)]), (-80.0, &[(0, -1.0)])]);
     for (starts, expected) in [(vec![], 1.0), (vec![vec![8.0, f64::NAN]], 9.0)] {
-        let keeper = Keeper::new(&model);
-        keeper.search(Settings { starts, ..Settings::default() }).unwrap().run(&model, &keeper);
+        let keeper = keeper_of(&model);
+        search(&model, Points { starts, ..Points::default() }, 0).unwrap().run(&keeper, u64::MAX);
         assert!((keeper.first.get().unwrap()[0] - expected).abs() < 1e-6);
         assert!((keeper.point()[0] - 9.0).abs() < 1e-6);
     }
@@ -193,16 +197,16 @@ fn a_start_is_used_before_any_node() {
 #[test]
 fn a_search_goes_on_after_a_limit_and_with_a_smaller_gap() {
     let model = hollow();
-    let whole = Keeper::new(&model);
-    assert_eq!(whole.solve(), Ending::Exhausted);
+    let whole = keeper_of(&model);
+    assert_eq!(solve(&model, &whole), Ending::Exhausted);
     assert!(whole.progress.get().nodes > 10);
 
-    let keeper = Keeper::new(&model);
-    let mut search = keeper.search(Settings::default()).unwrap();
+    let keeper = keeper_of(&model);
+    let mut search = search(&model, Points::default(), 0).unwrap();
     let mut run = |nodes, gap| {
         keeper.node_limit.set(nodes);
         keeper.gap.set(gap);
-        Search::run(&mut search, &model, &keeper)
+        search.run(&keeper, u64::MAX)
     };
     assert_eq!((run(3, 0.05), keeper.progress.get().nodes), (Ending::Paused, 3));
     assert_eq!(run(1000, 0.05), Ending::Paused);
@@ -215,11 +219,8 @@ fn a_search_goes_on_after_a_limit_and_with_a_smaller_gap() {
 fn each_count_of_threads_repeats_exactly_and_finds_the_optimum() {
     let model = hollow();
     let run = |threads| {
-        let keeper = Keeper::new(&model);
-        let ending = keeper
-            .search(Settings { threads, ..Settings::default() })
-            .unwrap()
-            .run(&model, &keeper);
+        let keeper = keeper_of(&model);
+        let ending = search(&model, Points::default(), threads).unwrap().run(&keeper, u64::MAX);
         assert_eq!(ending, Ending::Exhausted);
         (keeper.cutoff(), keeper.point(), keeper.progress.get().nodes)
     };

@@ -10,10 +10,9 @@ use std::collections::{HashMap, HashSet};
 use scip_wrapper::plugin::{Expr, ExprKind, Var};
 use scip_wrapper::{Error, Result, Scip};
 
-use super::monomials::{all_nodes, nodes};
-use super::presolve::Written;
-use crate::model::{Model, Units};
-use crate::signomial::Interval;
+use crate::model::{Interval, Model, Units};
+use crate::plugin::problem::monomials::{all_nodes, nodes, summands};
+use crate::plugin::problem::written::Written;
 
 /// Results hold within this share of their largest summand, or of one.
 const TOLERANCE: f64 = 1e-6;
@@ -54,8 +53,6 @@ pub struct Audit {
     values: HashMap<Var, f64>,
     /// What each auxiliary variable of the current run stands for.
     expressions: HashMap<Var, Expr>,
-    /// Variables that the plugin added in this solve, each as another one over a unit.
-    pub multiples: Vec<(Var, Var, f64)>,
     pub report: AuditReport,
 }
 
@@ -88,7 +85,6 @@ impl Audit {
             solution,
             values: HashMap::new(),
             expressions: HashMap::new(),
-            multiples: Vec::new(),
             report: AuditReport::default(),
         })
     }
@@ -144,9 +140,6 @@ impl Audit {
                 self.values.clear();
                 break;
             }
-        }
-        for &(new, of, unit) in &self.multiples {
-            self.values.extend(self.values.get(&of).map(|value| (new, value / unit)));
         }
         Ok(())
     }
@@ -210,7 +203,7 @@ impl Audit {
     /// The value of an expression at the solution, and the size of its largest summand.
     pub fn value_of(&self, scip: Scip, expr: Expr) -> Option<(f64, f64)> {
         let values = self.evaluate(scip, nodes([expr]));
-        let sizes = super::monomials::summands(expr)
+        let sizes = summands(expr)
             .1
             .into_iter()
             .map(|(weight, child)| Some((weight * values.get(&child)?).abs()));

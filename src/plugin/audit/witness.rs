@@ -9,8 +9,8 @@ use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Expr, Point, Var};
 
 use super::Audit;
-use crate::plugin::monomials::nodes;
-use crate::signomial::Interval;
+use crate::model::Interval;
+use crate::plugin::problem::monomials::nodes;
 
 /// How far the tries lie from the LP's point, towards the middle of the box.
 const SHARES: [f64; 4] = [0.0, 0.1, 0.5, 1.0];

@@ -2,8 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::plugin::state::Plugin;
-use crate::plugin::statistics::Account;
+use crate::plugin::instance::{Account, Plugin};
 
 /// For this many calls in a row whose cuts SCIP did not apply, one more round is sat out.
 const PATIENCE: u32 = 10;

@@ -5,10 +5,10 @@ use scip_wrapper::plugin::{Effect, Point, Var};
 
 use super::backoff::Backoff;
 use super::rows::{Premises, Purpose};
+use super::separator;
 use crate::cuts::GraphFamily;
-use crate::plugin::part::Part;
-use crate::plugin::statistics::Account;
-use crate::plugin::structure::Structure;
+use crate::plugin::instance::{Account, Part};
+use crate::plugin::problem::structure::Structure;
 use crate::signomial::Small;
 
 /// The least distance by which a cut must remove the point.
@@ -17,7 +17,7 @@ const MIN_EFFICACY: f64 = 1e-5;
 pub fn include(part: Part, family: GraphFamily) -> Result<()> {
     part.register(|hooks| &mut hooks.graphs, family);
     let blocks = BlockSeparator { part: part.clone(), backoff: Backoff::default() };
-    super::include_separator(&part, move |_| blocks.separate(), super::AT_EVERY_DEPTH)
+    separator::include(&part, move |_| blocks.separate(), separator::AT_EVERY_DEPTH)
 }
 
 struct BlockSeparator {

@@ -6,22 +6,21 @@ use std::collections::hash_map::Entry;
 use scip_wrapper::plugin::{BasisStatus, Effect, Lp, Point, Var};
 use scip_wrapper::{Result, Scip};
 
-use super::TermService;
 use super::backoff::Backoff;
 use super::rows::{Premises, Purpose};
+use super::separator;
 use crate::cuts::Cut;
 use crate::cuts::intersection::FreeSet;
+use crate::model::Interval;
 use crate::plugin::audit::Audit;
-use crate::plugin::part::Part;
-use crate::plugin::state::Plugin;
-use crate::plugin::statistics::Account;
-use crate::signomial::{Interval, Side, Small, Term};
+use crate::plugin::instance::{Account, Part, Plugin, TermService};
+use crate::signomial::{Side, Small, Term};
 
 pub fn include(part: Part) -> Result<()> {
     part.register(|hooks| &mut hooks.terms, TermService { accepts: Term::is_proper, family: None });
     let (own, backoff) = (part.clone(), Backoff::default());
     let separate = move |local| separate(&own.plugin, own.account(), &backoff, local);
-    super::include_separator(&part, separate, super::AT_EVERY_DEPTH)
+    separator::include(&part, separate, separator::AT_EVERY_DEPTH)
 }
 
 fn separate(

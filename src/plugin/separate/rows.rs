@@ -4,10 +4,10 @@ use scip_wrapper::Result;
 use scip_wrapper::plugin::{Effect, Point, PreparedCut, Var};
 
 use crate::cuts::{Cut, Sample};
+use crate::model::Interval;
 use crate::plugin::audit::{self, Audit};
-use crate::plugin::state::Plugin;
-use crate::plugin::statistics::Account;
-use crate::signomial::{Interval, Small};
+use crate::plugin::instance::{Account, Plugin};
+use crate::signomial::Small;
 
 /// What a cut must do to be added.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ impl Plugin {
             audit.check(found, Interval::at_most(prepared.rhs()), || {
                 let terms: Vec<_> =
                     prepared.terms().map(|(var, a)| format!("{a:+e} {}", var.name())).collect();
-                format!("{}: the cut {}", account.technique.key, terms.join(" "))
+                format!("{}: the cut {}", account.switch.key, terms.join(" "))
             });
             Ok(())
         })?;

@@ -8,26 +8,18 @@ use scip_wrapper::plugin::{
 use scip_wrapper::{Result, Scip};
 
 use super::rows::{Premises, Purpose, Snapshot};
+use super::separator;
 use crate::cuts::TermFamily;
-use crate::plugin::monomials::Factors;
-use crate::plugin::overrides::EXTERNAL_BRANCHING;
-use crate::plugin::parameters;
-use crate::plugin::part::Part;
-use crate::plugin::state::{Origin, Plugin};
-use crate::signomial::{Interval, Side, Small, Term};
-
-/// The terms that a technique wants, and its family if the handler is to cut them.
-#[derive(Clone, Copy)]
-pub struct TermService {
-    pub accepts: fn(&Term) -> bool,
-    pub family: Option<TermFamily>,
-}
+use crate::model::Interval;
+use crate::plugin::instance::{Origin, Part, Plugin, TermService, parameters};
+use crate::plugin::problem::monomials::Factors;
+use crate::signomial::{Side, Small, Term};
 
 /// Cuts the terms that the filter accepts. The first family that finds a cut is the last tried.
 pub fn include(part: Part, accepts: fn(&Term) -> bool, family: TermFamily) -> Result<()> {
     part.register(|hooks| &mut hooks.terms, TermService { accepts, family: Some(family) });
     // The handler finds the cuts. Their separator only has SCIP count them.
-    super::include_separator(&part, |_| Ok(Effect::DidNotRun), super::NEVER)
+    separator::include(&part, |_| Ok(Effect::DidNotRun), separator::NEVER)
 }
 
 #[derive(Clone)]
@@ -44,13 +36,14 @@ impl TermHandler {
     /// The families that cut the term, each with its technique's number.
     fn families(&self, term: &Term) -> Vec<(usize, TermFamily)> {
         let hooks = self.0.hooks.borrow();
-        let services = hooks.terms.active(&self.0).filter(|(_, service)| (service.accepts)(term));
+        let services =
+            hooks.terms.active(&self.0.ledger).filter(|(_, service)| (service.accepts)(term));
         services.filter_map(|(technique, service)| Some((technique, service.family?))).collect()
     }
 
     fn is_wanted(&self, term: &Term) -> bool {
         term.arity() <= self.0.limits.get().max_factors as usize
-            && self.0.hooks.borrow().terms.active(&self.0).any(|(_, s)| (s.accepts)(term))
+            && self.0.hooks.borrow().terms.active(&self.0.ledger).any(|(_, s)| (s.accepts)(term))
     }
 
     /// Adds the first family's cut that removes a point, by at least `depth` along t.
@@ -94,13 +87,11 @@ impl NonlinearHandler for TermHandler {
         let plugin = &self.0;
         let origin = match plugin.scip.is_solving() && !plugin.scip.has_status() {
             false => Origin::Copy,
-            true => Origin::SubSolve {
-                inherits_branching: plugin.overrides.is_in_force(EXTERNAL_BRANCHING),
-                nodes: plugin.sub_solve_nodes(),
-            },
+            true => Origin::SubSolve { nodes: plugin.sub_solve_nodes() },
         };
-        crate::plugin::include_parts(target, origin, self.0.ledger.concurrent.clone())?;
-        parameters::copy_switches(self.0.scip, target)
+        (plugin.include)(target, origin, self.0.ledger.concurrent.clone())?;
+        let mut accounts = plugin.ledger.accounts.iter();
+        accounts.try_for_each(|it| parameters::copy_switch(plugin.scip, target, it.switch))
     }
 
     fn begin_solve(&self, _: Scip) -> Result<()> {
@@ -113,7 +104,11 @@ impl NonlinearHandler for TermHandler {
 
     fn detect(&self, scip: Scip, expr: Expr) -> Result<Option<Detected>> {
         let is_candidate = matches!(expr.kind(), ExprKind::Product { .. } | ExprKind::Power { .. });
-        if !is_candidate || !scip.is_past_presolving() || expr.children().len() > 64 {
+        if !is_candidate
+            || self.0.is_held.get()
+            || !scip.is_past_presolving()
+            || expr.children().len() > 64
+        {
             return Ok(None);
         }
         self.0.ledger.setup.call(|| {

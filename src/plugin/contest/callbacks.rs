@@ -1,0 +1,281 @@
+//! The moments at which SCIP calls the contest.
+//!
+//! SCIP can return to the host once presolving has begun, after each round, after presolving, and
+//! after each node. There the plugin *leaves*: it gives SCIP's parameters back and notes the problem.
+//! Constraint handlers learn of a phase last and in the order of their priorities, so one above all
+//! others and one below them enclose what SCIP's own do then.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use scip_wrapper::plugin::{
+    Checker, Effect, Event, Phase, Point, Presolved, Presolver, Propagator, Timing,
+};
+use scip_wrapper::{Result, Scip};
+
+use super::changes::{Change, Snapshot, refusal};
+use super::handover::Handover;
+use super::rounds::Rounds;
+use super::stops::Stops;
+use super::{dead_end, hold, lineup, own_tree};
+use crate::model::Extremes;
+use crate::plugin::instance::overrides::WHILE_HELD;
+use crate::plugin::instance::{Origin, Plugin};
+use crate::plugin::name::NAME;
+use crate::search::Ending;
+
+const HELP: &str = "runs the plugin's searches in turns with SCIP's";
+/// Beyond every other handler, presolver and propagator, and after every propagator.
+const FIRST: i32 = 20_000_000;
+const AFTER_LP: i32 = -2_000_000;
+const MAX_STARTS: usize = 10;
+const TOO_SMALL: &str =
+    "The solve stopped with a gap below 1e-9, which SCIP cannot tell from none.";
+
+struct Contest {
+    plugin: Rc<Plugin>,
+    handover: Handover,
+    /// `None` before the first node.
+    rounds: RefCell<Option<Rounds>>,
+    /// The problem when the plugin last left, if a search would miss a change of it.
+    snapshot: RefCell<Option<Snapshot>>,
+    is_inside: Cell<bool>,
+    /// SCIP's search has followed a change that the model as written lacks.
+    is_model_outdated: Cell<bool>,
+    has_offered_tree: Cell<bool>,
+}
+
+#[derive(Clone)]
+struct First(Rc<Contest>);
+struct Last(Rc<Contest>);
+
+/// It must come before every technique, as presolvers begin in this order until SCIP sorts them.
+pub fn include(plugin: Rc<Plugin>) -> Result<()> {
+    let (scip, first) = (plugin.scip, format!("{NAME}_first"));
+    let contest = Rc::new(Contest {
+        plugin,
+        handover: Handover::default(),
+        rounds: RefCell::default(),
+        snapshot: RefCell::default(),
+        is_inside: Cell::default(),
+        is_model_outdated: Cell::default(),
+        has_offered_tree: Cell::default(),
+    });
+    scip.include_checker(&first, HELP, FIRST, First(contest.clone()))?;
+    scip.include_checker(&format!("{NAME}_last"), HELP, -FIRST, Last(contest.clone()))?;
+    scip.include_presolver(&first, HELP, (FIRST, Timing::Early), First(contest.clone()))?;
+    scip.include_propagator(NAME, HELP, AFTER_LP, First(contest.clone()))?;
+    let own = contest.clone();
+    let postpones = move || Ok(own.handover.is_sweeping() && own.handover.sweep(&own.plugin)?);
+    scip.include_postponement(&first, HELP, FIRST, Box::new(postpones))?;
+    scip.include_listener(NAME, HELP, Box::new(move |_, event| contest.follow(event)))
+}
+
+impl Contest {
+    fn follow(&self, event: Event) -> Result<()> {
+        let (plugin, handover, scip) = (&*self.plugin, &self.handover, self.plugin.scip);
+        match event {
+            _ if !plugin.is_full_solve() => {}
+            Event::SolveBegins => self.leave()?,
+            Event::PresolveRoundEnded => handover.hold.release(scip).and_then(|()| self.leave())?,
+            Event::NodeBegins if handover.is_sweeping() => {}
+            Event::NodeBegins => self.begin_node()?,
+            Event::NodeEnded if plugin.is_held.get() => {
+                handover.hold.release(scip).and_then(|()| self.leave())?;
+            }
+            Event::RunBegins | Event::NodeEnded => self.leave()?,
+            // SCIP may stop in the middle of the node.
+            Event::LpSolved if scip.is_stopped() => self.leave()?,
+            Event::LpSolved => {}
+            Event::BestSolutionFound => handover.improved_at.set(scip.node_count_of_run()),
+            Event::SolveEnds => {
+                (self.rounds.take(), self.snapshot.take(), self.is_inside.take());
+                (self.is_model_outdated.take(), handover.is_unbounded.take());
+                handover.hold.restore_memory(scip)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn leave(&self) -> Result<()> {
+        let (plugin, scip) = (&*self.plugin, self.plugin.scip);
+        let has_run = plugin.findings.borrow().work > 0;
+        let is_watched = has_run || plugin.is_held.get() || lineup::may_have_entrants(plugin);
+        let is_at_stop = has_run && (scip.is_stopped() || self.handover.nodes_left(plugin) == 0);
+        let take = || Snapshot::take(scip, plugin.is_held.get(), is_at_stop);
+        self.snapshot.replace(is_watched.then(take).transpose()?);
+        self.is_inside.set(false);
+        plugin.overrides.suspend(scip)
+    }
+
+    fn enter(&self) -> Result<()> {
+        let (plugin, scip) = (&*self.plugin, self.plugin.scip);
+        if !self.is_inside.replace(true) {
+            let snapshot = self.snapshot.borrow();
+            let change = snapshot.as_ref().map(|it| it.change(scip, plugin.is_held.get()));
+            // If the change is refused, it is found again.
+            self.is_inside.set(false);
+            change.transpose()?.flatten().map_or(Ok(()), |change| self.honour(change))?;
+            self.is_inside.set(true);
+        }
+        plugin.overrides.resume(scip)
+    }
+
+    /// A held model's searches begin anew on the changed model. Elsewhere those on the model as
+    /// written make way for SCIP's. Their bound still holds, as the change only removes solutions.
+    fn honour(&self, change: Change) -> Result<()> {
+        let (plugin, mut rounds) = (&*self.plugin, self.rounds.borrow_mut());
+        if plugin.is_held.get() || (change.is_between_solves && plugin.findings.borrow().work > 0) {
+            change.check_best_solution(plugin.scip)?;
+        }
+        if plugin.is_held.get() {
+            let amended =
+                plugin.written().amended(plugin.scip, &change.bounds, &change.constraints);
+            let amended = amended.filter(|_| !change.adds_variables);
+            plugin.amend(amended.ok_or_else(|| {
+                refusal("it takes only new bounds and linear or nonlinear constraints")
+            })?);
+            *rounds = None;
+        } else {
+            self.is_model_outdated.set(true);
+            rounds.iter_mut().for_each(|rounds| rounds.retain(|key| key == "tree"));
+        }
+        Ok(())
+    }
+
+    fn begin_node(&self) -> Result<()> {
+        let (plugin, handover, scip) = (&*self.plugin, &self.handover, self.plugin.scip);
+        // SCIP tells of no node's end if it stops in the middle.
+        self.is_inside.set(false);
+        self.enter()?;
+        handover.prepaid.set(u64::from(plugin.is_held.get()));
+        let ending = self.take_turns()?;
+        handover.prepaid.set(0);
+        if ending == Ending::Exhausted {
+            return Ok(());
+        } else if !plugin.is_held.get() {
+            return handover.catch_up(plugin);
+        }
+        if scip.is_gap_closed() && ending == Ending::Paused && !handover.is_within_gap(plugin) {
+            handover.give_up(plugin, TOO_SMALL, false)?;
+        }
+        handover.hold.begin(scip, hold::NODE)
+    }
+
+    fn take_turns(&self) -> Result<Ending> {
+        let (plugin, handover) = (&*self.plugin, &self.handover);
+        let mut rounds = self.rounds.borrow_mut();
+        let rounds = match &mut *rounds {
+            Some(rounds) => rounds,
+            none if self.is_model_outdated.get() => none.insert(Rounds::default()),
+            none => none.insert(Rounds::new(plugin)?),
+        };
+        let doubt = plugin.findings.borrow().doubt.clone();
+        if let Some(doubt) = doubt {
+            handover.give_up(plugin, &doubt.sentence, doubt.spares_bound)?;
+            return Ok(Ending::Undecided(doubt.sentence));
+        }
+        handover.stops.set(Stops::read(plugin.scip)?);
+        rounds.run(plugin, handover)
+    }
+}
+
+impl Checker for First {
+    fn enter(&self, _: Scip, _: Phase) -> Result<()> {
+        if self.0.plugin.is_full_solve() { self.0.enter() } else { Ok(()) }
+    }
+
+    /// Keeps the user's starting points.
+    fn accepts(&self, scip: Scip, point: Point) -> Result<bool> {
+        if scip.is_just_transformed() && self.0.plugin.is_full_solve() {
+            let starts = &mut self.0.plugin.findings.borrow_mut().starts;
+            let is_wanted = starts.len() < MAX_STARTS;
+            starts.extend(is_wanted.then(|| scip.values(point, &scip.original_vars())));
+        }
+        Ok(true)
+    }
+
+    /// A held node that is not finished passes to a child that is its copy.
+    fn intercept(&self, scip: Scip) -> Result<Effect> {
+        let (Contest { plugin, handover, rounds, .. }, mut is_passed_on) = (&*self.0, true);
+        if plugin.is_held.get() {
+            handover.hold.release(scip)?;
+        } else {
+            is_passed_on = (plugin.has_terms() || plugin.findings.borrow().work > 0)
+                && plugin.is_set("verification")
+                && dead_end::is_reached(plugin)?
+                && rounds.borrow_mut().as_mut().is_some_and(Rounds::take_over);
+        }
+        if is_passed_on { scip.branch_into_copy() } else { Ok(Effect::DidNotRun) }
+    }
+}
+
+impl Checker for Last {
+    fn enter(&self, _: Scip, phase: Phase) -> Result<()> {
+        let is_due = self.0.plugin.is_full_solve() && phase != Phase::RunBegins;
+        if is_due { self.0.leave() } else { Ok(()) }
+    }
+}
+
+impl Presolver for First {
+    fn begin(&self, scip: Scip) -> Result<()> {
+        let Contest { plugin, rounds, is_model_outdated, .. } = &*self.0;
+        if plugin.is_full_solve() && rounds.borrow().is_none() {
+            let is_held =
+                lineup::is_beyond_scip(plugin) || lineup::extremes(plugin) != Extremes::None;
+            plugin.is_held.set(is_held && !is_model_outdated.get());
+            for &(name, value) in WHILE_HELD.iter().filter(|_| is_held) {
+                plugin.overrides.set(scip, name, value)?;
+            }
+        }
+        Checker::enter(self, scip, Phase::PresolvingBegins)
+    }
+
+    fn presolve(&self, scip: Scip) -> Result<Presolved> {
+        Checker::enter(self, scip, Phase::PresolvingBegins)?;
+        if self.0.handover.is_unbounded.get() {
+            return Ok(Presolved::Unbounded);
+        } else if self.0.plugin.is_held.get() {
+            self.0.handover.hold.begin(scip, hold::PRESOLVERS)?;
+        }
+        Ok(Presolved::Nothing)
+    }
+}
+
+impl Propagator for First {
+    /// The plugin's tree joins after the root's cuts.
+    fn propagate(&self, scip: Scip) -> Result<Effect> {
+        let (contest, plugin) = (&*self.0, &*self.0.plugin);
+        if plugin.origin == Origin::Copy && scip.is_concurrent_solver() {
+            plugin.ledger.publish();
+        }
+        let account = plugin.ledger.account("tree");
+        let is_wanted = account.is_on.get() && plugin.is_full_solve() && !plugin.is_held.get();
+        if !is_wanted || plugin.is_idle() || scip.is_probing() || scip.is_repropagating() {
+            return Ok(Effect::DidNotRun);
+        }
+        if !contest.has_offered_tree.get() && contest.handover.nodes_left(plugin) > 0 {
+            let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
+            let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
+            contest.has_offered_tree.set(true);
+            let entrant = account.time(|| own_tree::entrant(plugin, &structure, &lp));
+            let mut rounds = contest.rounds.borrow_mut();
+            rounds.as_mut().zip(entrant).into_iter().for_each(|(rounds, it)| rounds.enter(it));
+        }
+        if scip.open_nodes() == 0 && contest.take_turns()? == Ending::Exhausted {
+            return Ok(Effect::Cutoff);
+        } else if scip.is_stopped() {
+            // No further event may tell of the limit.
+            contest.leave()?;
+        }
+        Ok(Effect::DidNotFind)
+    }
+
+    fn end_run(&self, _: Scip) -> Result<()> {
+        let Contest { plugin, handover, rounds, snapshot, has_offered_tree, .. } = &*self.0;
+        rounds.borrow_mut().iter_mut().for_each(|rounds| rounds.retain(|key| key != "tree"));
+        (snapshot.take(), has_offered_tree.take());
+        handover.end_run(plugin)?;
+        plugin.end_run()
+    }
+}

@@ -1,0 +1,100 @@
+//! Which searches take a model. Each that can has a place, and its progress decides the rest.
+//!
+//! A model's shape only tells who goes first, and whether SCIP can be trusted with it as it is.
+
+use std::rc::Rc;
+
+use scip_wrapper::Result;
+
+use super::host::Contestant;
+use crate::logspace::{self, Plan, Points};
+use crate::model::Extremes;
+use crate::plugin::heuristics::corner_search;
+use crate::plugin::instance::Plugin;
+use crate::search::{Search, Settings, Terms};
+
+/// For a design model, and for any other.
+const FAVOURED: Terms = Terms { first_turn: 3e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
+const ON_TRIAL: Terms = Terms { first_turn: 2e7, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
+/// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
+const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
+const FIT_VARIABLES: f64 = 450.0;
+/// The work of a root in log space for each pair of ratios, and for each term.
+const ROOT_WORK: (f64, f64) = (1e4, 1e3);
+/// From this many terms times ratios on, one job can outlast a turn.
+const LONG_JOBS: usize = 5000;
+
+pub struct Entrant {
+    /// Its technique's.
+    pub key: &'static str,
+    pub search: Box<dyn Contestant>,
+    pub terms: Terms,
+}
+
+fn plan(plugin: &Plugin) -> Option<Rc<Plan>> {
+    plugin.is_set("logspace").then(|| plugin.written().plan())?
+}
+
+fn terms_in_log_space(plan: &Plan) -> Terms {
+    let root = ROOT_WORK.0 * (plan.ratios as f64).powi(2) + ROOT_WORK.1 * plan.terms as f64;
+    match plan.is_beyond_scip {
+        _ if plan.is_geometric() => Terms { first_turn: f64::INFINITY, ..FAVOURED },
+        true => FAVOURED,
+        false => Terms { first_turn: ON_TRIAL.first_turn - root, ..ON_TRIAL },
+    }
+}
+
+pub fn terms_in_x(variables: usize, effort: f64) -> Terms {
+    let effort = effort * (FIT_VARIABLES / variables as f64).min(1.0).powi(2);
+    Terms {
+        first_turn: effort * IN_X.first_turn,
+        free_work: effort * IN_X.free_work,
+        effort,
+        ..IN_X
+    }
+}
+
+/// Whether SCIP's verdicts on the model are in doubt, in any units.
+pub fn is_beyond_scip(plugin: &Plugin) -> bool {
+    plan(plugin).is_some_and(|plan| plan.is_beyond_scip)
+}
+
+pub fn extremes(plugin: &Plugin) -> Extremes {
+    let written = plugin.is_set("units").then(|| plugin.written());
+    let complete = written.filter(|written| written.model.is_complete);
+    complete.map_or(Extremes::None, |written| written.model.extremes(&written.units))
+}
+
+pub fn may_have_entrants(plugin: &Plugin) -> bool {
+    match plugin.scip.is_past_transformation() {
+        true => plan(plugin).is_some(),
+        false => plugin.is_set("logspace") || plugin.is_set("units"),
+    }
+}
+
+/// The searches that work on the model as written. The plugin's tree joins once SCIP has an LP.
+pub fn entrants(plugin: &Plugin) -> Result<Vec<Entrant>> {
+    let mut entrants = Vec::new();
+    if let Some(plan) = plan(plugin) {
+        let (model, terms) = (plugin.written().model.clone(), terms_in_log_space(&plan));
+        let mut points = Points { starts: plugin.starts(), audited: plugin.audited() };
+        if terms.first_turn > 0.0 {
+            plugin.ledger.terms.set(plan.nonlinear_terms() as u64);
+            points.starts.extend(corner_search::start(plugin, &model));
+        }
+        let other_threads = match plugin.limits.get().threads as usize {
+            1 => usize::from(plan.terms * plan.ratios > LONG_JOBS),
+            threads => threads,
+        };
+        let settings = Settings { other_threads, is_sabotaged: plugin.is_sabotaged() };
+        let search = Box::new(Search::new(logspace::Tree::new(model, plan, points), settings));
+        entrants.push(Entrant { key: "logspace", search, terms });
+    }
+    Ok(entrants)
+}
+
+/// A phrase on the kind of model and the search that goes before SCIP's, if one does.
+pub fn describe(plugin: &Plugin) -> Option<String> {
+    let plan = plan(plugin).filter(|plan| terms_in_log_space(plan).first_turn > 0.0)?;
+    Some(format!("{plan}{}", if plan.is_geometric() { "" } else { ", in turns with SCIP's tree" }))
+}

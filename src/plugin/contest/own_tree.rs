@@ -1,0 +1,164 @@
+//! The search in x as a contestant. It works on SCIP's presolved problem, in that one's variables
+//! and objective, and has SCIP's NLP solver start from its points.
+
+use std::cell::Cell;
+
+use scip_wrapper::plugin::{Author, Lp, Var};
+use scip_wrapper::{Result, Scip};
+
+use super::host::{Contestant, Host};
+use super::lineup::{self, Entrant};
+use crate::model::{Interval, Runaway};
+use crate::plugin::heuristics::{dive, local_search};
+use crate::plugin::instance::Plugin;
+use crate::plugin::problem::program;
+use crate::plugin::problem::structure::Structure;
+use crate::search::{Ending, Progress, Referee, Search, Settings};
+use crate::spatial::Tree;
+
+/// What local solves earn for each unit of the tree's work: always, while the bound stalls, and
+/// while there is no solution or they have just improved it.
+const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
+
+struct OwnTree(Search<Tree>, Link);
+
+/// How the tree's program is tied to SCIP's problem.
+struct Link {
+    scip: Scip,
+    /// SCIP's variable for each of the program's first ones.
+    vars: Vec<Var>,
+    /// The variables of local solves, and their numbers; empty if those are turned off.
+    local_vars: (Vec<Var>, Vec<usize>),
+    is_integral: Vec<bool>,
+    local_credit: Cell<f64>,
+    local_payoff: Cell<f64>,
+    reported: Cell<Progress>,
+    /// Just above the value of the audit's solution, which stays of interest.
+    kept: f64,
+}
+
+/// `None` if the problem is too large, or has a function without an envelope.
+pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp) -> Option<Entrant> {
+    let (scip, limits, audit) = (plugin.scip, plugin.limits.get(), plugin.audit.borrow());
+    let may_prune = scip.may_use_cutoff() || audit.is_some();
+    if !may_prune || lp.columns.len() > 3 * limits.tree_columns as usize {
+        return None;
+    }
+    let (mut program, vars) = program::read(scip, structure, lp)?;
+    // Other blocks rest on exact rows, which the audit's solution may miss within the tolerance.
+    program.blocks.retain(|block| block.is_of_graph || audit.is_none());
+    program.improve();
+    let size = Some(program.unfixed()).filter(|&size| size <= limits.tree_columns as usize)?;
+    let audited = audit.as_ref().and_then(|audit| {
+        program.admit(vars.iter().map(|&var| audit.value(var).unwrap_or(f64::NAN)).collect())
+    });
+    let kept = audited.as_ref().map_or(f64::NEG_INFINITY, |point| {
+        let value: f64 = program.objective.iter().map(|&(j, cost)| cost * point[j]).sum();
+        value + 1e-7 * value.abs().max(1.0)
+    });
+    let numbers: rustc_hash::FxHashMap<Var, usize> = vars.iter().copied().zip(0..).collect();
+    let local = scip.nlp_vars().filter(|_| local_search::is_allowed(plugin)).unwrap_or_default();
+    let local_numbers: Option<_> = local.iter().map(|var| numbers.get(var).copied()).collect();
+    let link = Link {
+        scip,
+        vars,
+        local_vars: local_numbers.map(|numbers| (local, numbers)).unwrap_or_default(),
+        is_integral: program.is_integral.clone(),
+        local_credit: Cell::new(0.0),
+        local_payoff: Cell::new(1.0),
+        reported: Cell::default(),
+        kept,
+    };
+    let settings = Settings { other_threads: 0, is_sabotaged: plugin.is_sabotaged() };
+    let search = Search::new(Tree::new(program, Vec::from_iter(audited))?, settings);
+    let terms = lineup::terms_in_x(size, limits.tree_effort);
+    Some(Entrant { key: "tree", search: Box::new(OwnTree(search, link)), terms })
+}
+
+impl Contestant for OwnTree {
+    fn run(&mut self, host: &Host, work: u64, pace: f64) -> Result<Ending> {
+        Ok(self.0.run(&Transformed { host, link: &self.1, pace }, work))
+    }
+}
+
+/// The host, in the terms of the presolved problem.
+struct Transformed<'a> {
+    host: &'a Host<'a>,
+    link: &'a Link,
+    pace: f64,
+}
+
+impl Link {
+    fn solve_locally(&self, point: &[f64], within: &[Interval]) -> Result<()> {
+        let (scip, (vars, numbers)) = (self.scip, &self.local_vars);
+        let (mut bounds, mut start) = (Vec::new(), Vec::new());
+        for (&var, &j) in vars.iter().zip(numbers) {
+            let free = Interval::from(scip.global_bounds(var));
+            let x = free.clamp(Interval::new(-1e15, 1e15).clamp(point[j]));
+            let is_fixed = var.is_relaxation_only()
+                || self.is_integral[j]
+                || within[j].width() <= 10.0 * scip.feasibility_tolerance();
+            bounds.push(if is_fixed { (x, x) } else { free.into() });
+            start.push(x);
+        }
+        let (before, task) = (scip.incumbent(), dive::local_solve(scip, bounds, start));
+        let work = local_search::solve(scip, vars, task, Author::NONE)?.0;
+        self.local_credit.update(|credit| credit - work);
+        self.local_payoff
+            .update(|mean| 0.5 * (mean + local_search::payoff(before, scip.incumbent())));
+        Ok(())
+    }
+}
+
+impl Referee for Transformed<'_> {
+    fn offer(&self, point: &[f64], _: Option<Runaway>) -> bool {
+        let Link { scip, vars, .. } = self.link;
+        let inside = |(&var, &x): (&Var, &f64)| Interval::from(scip.global_bounds(var)).clamp(x);
+        let point: Vec<f64> = vars.iter().zip(point).map(inside).collect();
+        self.host.noted(scip.offer(vars, &point, Author::NONE))
+    }
+
+    fn suggest(&self, point: &[f64], bounds: &[Interval]) {
+        if self.link.local_credit.get() >= 0.0 && !self.link.local_vars.0.is_empty() {
+            self.host.noted(self.link.solve_locally(point, bounds));
+        }
+    }
+
+    fn cutoff(&self) -> f64 {
+        self.link.scip.cutoff().max(self.link.kept)
+    }
+
+    fn sufficient_bound(&self) -> f64 {
+        let bound = self.host.plugin.sense() * self.host.sufficient_bound();
+        self.link.scip.transformed_value(bound).max(self.link.kept)
+    }
+
+    fn report(&self, progress: Progress) {
+        let (Link { scip, local_payoff, .. }, plugin) = (self.link, self.host.plugin);
+        let (before, [always, stalling, paying]) =
+            (self.link.reported.replace(progress), LOCAL_SHARES);
+        let payoff = if scip.incumbent().is_none() { 1.0 } else { local_payoff.get() };
+        let share = always + (stalling * (1.0 - self.pace)).max(paying * payoff);
+        let earned = share * (progress.work - before.work) as f64;
+        self.link.local_credit.update(|credit| (credit + earned).min(0.0));
+        (before.nodes..progress.nodes).for_each(|_| self.host.account.count(true));
+        let bound = plugin.sense() * scip.original_value(progress.bound);
+        self.host.report(Progress { bound, ..progress });
+    }
+
+    fn must_stop(&self) -> bool {
+        self.host.must_stop()
+    }
+
+    fn nodes_left(&self) -> u64 {
+        self.host.nodes_left()
+    }
+
+    fn audit(&self, value: f64, bound: f64) {
+        let claim = || "tree: the objective in a box".into();
+        self.host.noted(self.host.plugin.with_audit(|audit| {
+            audit.check(Some((value, value.abs())), Interval::at_least(bound), claim);
+            Ok(())
+        }));
+    }
+}

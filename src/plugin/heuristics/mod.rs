@@ -1,0 +1,7 @@
+//! Looks for solutions in SCIP's tree, and shortens SCIP's own heuristics.
+
+mod budget;
+pub mod corner_search;
+pub mod dive;
+pub mod local_search;
+pub mod shortcuts;

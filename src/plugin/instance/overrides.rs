@@ -1,0 +1,109 @@
+//! SCIP's general parameters that a technique changes.
+//!
+//! They hold while SCIP presolves or works on a node. In between they have their defaults again,
+//! so a host never sees them, whenever the solve stops.
+
+use std::cell::{Cell, RefCell};
+
+use scip_wrapper::{Result, Scip};
+
+pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
+pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
+pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
+pub const MPEC_FREQUENCY: &str = "heuristics/mpec/freq";
+pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
+pub const QUOTIENT_HANDLER: &str = "nlhdlr/quotient/enabled";
+pub const SINGLE_LOCKS: &str = "constraints/nonlinear/checkvarlocks";
+pub const STRONG_DUAL_REDUCTIONS: &str = "misc/allowstrongdualreds";
+const TRANSFORMED_SOLUTIONS: &str = "misc/transorigsols";
+
+/// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
+pub const OVERRIDABLE: [&str; 9] = [
+    QUOTIENT_HANDLER,
+    SINGLE_LOCKS,
+    STRONG_DUAL_REDUCTIONS,
+    TRANSFORMED_SOLUTIONS,
+    DUAL_TOLERANCE,
+    AGGREGATION_ROUNDS,
+    EXPANDED_POWERS,
+    MULTISTART_POINTS,
+    MPEC_FREQUENCY,
+];
+
+/// A held instance prepares for no search, and keeps each solution once, with every digit.
+pub const WHILE_HELD: [(&str, &str); 11] = [
+    (TRANSFORMED_SOLUTIONS, "FALSE"),
+    (STRONG_DUAL_REDUCTIONS, "FALSE"),
+    (EXPANDED_POWERS, "1"),
+    (QUOTIENT_HANDLER, "FALSE"),
+    ("nlp/disable", "TRUE"),
+    ("nlhdlr/convex/enabled", "FALSE"),
+    ("nlhdlr/concave/enabled", "FALSE"),
+    ("nlhdlr/quadratic/enabled", "FALSE"),
+    ("nlhdlr/bilinear/enabled", "FALSE"),
+    ("nlhdlr/soc/enabled", "FALSE"),
+    ("nlhdlr/perspective/enabled", "FALSE"),
+];
+
+#[derive(Default)]
+pub struct Overrides {
+    values: RefCell<Vec<(&'static str, &'static str)>>,
+    are_in_force: Cell<bool>,
+}
+
+impl Overrides {
+    /// Returns whether the parameter was ours to set.
+    pub fn set(&self, scip: Scip, name: &'static str, value: &'static str) -> Result<bool> {
+        self.withdraw(scip, name)?;
+        if !is_untouched(scip, name) {
+            return Ok(false);
+        }
+        self.values.borrow_mut().push((name, value));
+        if self.are_in_force.get() {
+            scip.set_param(name, value)?;
+        }
+        Ok(true)
+    }
+
+    /// Gives one parameter back for the rest of the solve.
+    pub fn withdraw(&self, scip: Scip, name: &str) -> Result<()> {
+        let mut values = self.values.borrow_mut();
+        match values.iter().position(|known| known.0 == name).map(|at| values.swap_remove(at)) {
+            Some(entry) if self.are_in_force.get() => take_back(scip, entry),
+            _ => Ok(()),
+        }
+    }
+
+    /// Puts them in force, except those that the user has set meanwhile.
+    pub fn resume(&self, scip: Scip) -> Result<()> {
+        if self.are_in_force.replace(true) {
+            return Ok(());
+        }
+        let mut values = self.values.borrow_mut();
+        values.retain(|&(name, _)| is_untouched(scip, name));
+        values.iter().try_for_each(|(name, value)| scip.set_param(name, value))
+    }
+
+    pub fn suspend(&self, scip: Scip) -> Result<()> {
+        match self.are_in_force.replace(false) {
+            true => self.values.borrow().iter().try_for_each(|&entry| take_back(scip, entry)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn clear(&self, scip: Scip) -> Result<()> {
+        self.suspend(scip).map(|()| self.values.borrow_mut().clear())
+    }
+
+    pub fn is_in_force(&self, name: &str) -> bool {
+        self.are_in_force.get() && self.values.borrow().iter().any(|known| known.0 == name)
+    }
+}
+
+pub fn is_untouched(scip: Scip, name: &str) -> bool {
+    scip.is_param_default(name) && !scip.is_param_fixed(name)
+}
+
+fn take_back(scip: Scip, (name, value): (&str, &str)) -> Result<()> {
+    if scip.param_is(name, value) { scip.reset_param(name) } else { Ok(()) }
+}

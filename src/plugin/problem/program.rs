@@ -1,0 +1,115 @@
+//! Copies SCIP's presolved problem into a [`Program`].
+//!
+//! The copy is a relaxation: it has global bounds and rows only, and lacks constraints of other
+//! types beyond their rows in the LP. Nodes of expressions that SCIP gives no variable get one.
+
+use rustc_hash::FxHashMap;
+
+use scip_wrapper::Scip;
+use scip_wrapper::plugin::{BasisStatus, Expr, ExprKind, Lp, Var};
+
+use super::choices::hidden_integers;
+use super::monomials::{Factors, all_nodes, function_of};
+use super::structure::Structure;
+use crate::lp::Row;
+use crate::model::Interval;
+use crate::signomial::{Function, Operation};
+use crate::spatial::{Constraint, Program};
+
+/// SCIP's longer cuts would make the inverse of a basis dense.
+const MAX_CUT_LENGTH: usize = 20;
+
+/// Returns SCIP's variable for each of the program's first ones too. `None` if the problem has a
+/// function without an envelope here.
+pub fn read(scip: Scip, structure: &Structure, lp: &Lp) -> Option<(Program, Vec<Var>)> {
+    let (mut vars, mut program) = (structure.vars.clone(), Program::default());
+    let mut numbers: FxHashMap<Var, usize> = vars.iter().copied().zip(0..).collect();
+    for var in scip.active_vars() {
+        let number = *numbers.entry(var).or_insert_with(|| {
+            vars.push(var);
+            vars.len() - 1
+        });
+        program.objective.push((number, var.cost()));
+    }
+    program.bounds = vars.iter().map(|&var| scip.global_bounds(var).into()).collect();
+    program.is_integral = vars.iter().map(|var| var.is_integral()).collect();
+    for var in hidden_integers(scip, lp) {
+        let bounds = program.bounds[numbers[&var]].widen(0.0, scip.feasibility_tolerance());
+        program.bounds[numbers[&var]] =
+            Interval::between(bounds.lower.ceil(), bounds.upper.floor());
+        program.is_integral[numbers[&var]] = true;
+    }
+    program.tolerance = scip.feasibility_tolerance();
+    read_rows(scip, lp, &numbers, &mut program);
+
+    let mut reader = Reader { scip, program, numbers, nodes: FxHashMap::default() };
+    all_nodes(scip).into_iter().try_for_each(|expr| reader.read_node(expr))?;
+    let Reader { mut program, nodes, numbers, .. } = reader;
+    for (logarithm, of) in structure.logarithms() {
+        let (result, arguments) = (numbers[&logarithm], vec![numbers[&of]]);
+        program.operations.push(Operation { result, arguments, function: Function::Log });
+    }
+    for constraint in scip.nonlinear_constraints() {
+        let (body, is_redundant) = (nodes[&constraint.expr()], !constraint.is_ordinary());
+        // Any other constraint counts only as far as SCIP has bounded its variable.
+        let sides = if is_redundant { program.bounds[body] } else { scip.sides(constraint).into() };
+        program.constraints.push(Constraint { body, sides, is_redundant });
+        let bounds = program.bounds[body];
+        program.bounds[body] = Interval::new(sides.clamp(bounds.lower), sides.clamp(bounds.upper));
+    }
+    program.blocks = structure.blocks.iter().flatten().cloned().collect();
+    Some((program, vars))
+}
+
+fn read_rows(scip: Scip, lp: &Lp, numbers: &FxHashMap<Var, usize>, program: &mut Program) {
+    for row in lp.rows.iter().filter(|row| scip.depth() == 0 || !row.is_local()) {
+        let term =
+            |(column, a): (Option<usize>, f64)| Some((numbers[&lp.columns[column?].var()], a));
+        let Some(terms) = row.entries().map(term).collect::<Option<Vec<_>>>() else { continue };
+        let copy = Row::new(terms, row.sides(scip).into(), program.tolerance);
+        if row.is_of_linear_constraint() {
+            program.rows.push(copy);
+        } else if row.status() != BasisStatus::Basic && copy.terms.len() <= MAX_CUT_LENGTH {
+            program.cuts.push(copy);
+        }
+    }
+}
+
+struct Reader {
+    scip: Scip,
+    program: Program,
+    numbers: FxHashMap<Var, usize>,
+    nodes: FxHashMap<Expr, usize>,
+}
+
+impl Reader {
+    fn read_node(&mut self, expr: Expr) -> Option<()> {
+        let program = &mut self.program;
+        let known = expr.variable().and_then(|var| self.numbers.get(&var).copied());
+        let result = known.unwrap_or_else(|| program.add_variable());
+        self.nodes.insert(expr, result);
+        match expr.kind() {
+            ExprKind::Var(_) => return known.map(|_| ()),
+            ExprKind::Value(value) => {
+                program.bounds[result] = Interval::point(value);
+                return Some(());
+            }
+            _ => {}
+        }
+        let numbers = |exprs: &[Expr]| exprs.iter().map(|e| self.nodes[e]).collect::<Vec<_>>();
+        let (function, arguments) = (function_of(expr)?, numbers(expr.children()));
+        if arguments.is_empty() {
+            return None;
+        }
+        let merged = matches!(function, Function::Term(_)).then(|| Factors::of(self.scip, expr));
+        let merged =
+            merged.filter(|merged| !merged.bases.is_empty() && merged.bases != expr.children());
+        program.operations.push(Operation { result, arguments, function });
+        program.operations.extend(merged.map(|Factors { term, bases }| Operation {
+            result,
+            arguments: numbers(&bases),
+            function: Function::Term(term),
+        }));
+        Some(())
+    }
+}

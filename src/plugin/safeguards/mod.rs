@@ -1,0 +1,10 @@
+//! Keeps SCIP from answers that are wrong on the model as written.
+
+pub mod domains;
+pub mod dual_tolerance;
+mod even_roots;
+pub mod false_reductions;
+pub mod review;
+pub mod second_opinion;
+pub mod symmetry;
+pub mod verification;

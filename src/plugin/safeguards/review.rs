@@ -1,0 +1,118 @@
+//! The final check: what the model as written says about a solve's result.
+
+use scip_wrapper::Scip;
+
+use super::second_opinion;
+use crate::model::{Model, Runaway};
+use crate::plugin::instance::Plugin;
+use crate::plugin::problem::written::Written;
+
+#[derive(Clone, Debug)]
+pub struct Review {
+    /// The best solution's worst violation; infinite outside a domain.
+    pub violation: Option<f64>,
+    /// Whether there is a best solution, and it is none on the model as written.
+    pub is_solution_refuted: bool,
+    /// Sentences on why the result can be called neither optimal nor infeasible.
+    pub doubts: Vec<String>,
+    /// Whether the dual bound is among what is in doubt.
+    pub is_bound_doubted: bool,
+    /// Whether a search of ours interrupted the solve, because it could not decide the model.
+    pub has_given_up: bool,
+    /// Whether its bound stands all the same.
+    pub is_bound_proved: bool,
+    /// `logspace`, `convex` or `scip`: which search gave the dual bound.
+    pub search: &'static str,
+}
+
+impl Review {
+    pub fn of(plugin: &Plugin) -> Self {
+        let (scip, written) = (plugin.scip, plugin.written());
+        let (model, units) = (&written.model, &written.units);
+        let findings = plugin.findings.borrow();
+        let mut doubts = Vec::from_iter(findings.doubt.iter().map(|doubt| doubt.sentence.clone()));
+        let has_given_up = !doubts.is_empty();
+        let undecided = model.undecided_powers().first().map(|&row| undecided_power(model, row));
+        let abandoned = plugin.abandoned.get().filter(|&bound| is_open(scip, &written, bound));
+        doubts.extend(undecided.into_iter().chain(abandoned.map(next_to_pole)));
+        let is_decided =
+            findings.proof.is_some_and(|(search, bound)| search != "tree" && bound.is_infinite());
+        if doubts.is_empty() && !is_decided {
+            doubts.extend(second_opinion::doubt(plugin, &written));
+        }
+        let mut is_bound_doubted = doubts.len() > usize::from(has_given_up);
+
+        let best = scip.has_begun_solving().then(|| written.best(scip)).flatten();
+        let violation = best.as_ref().map(|(point, _)| model.violation(point, units));
+        let refuted = violation.filter(|found| !found.is_within(scip.feasibility_tolerance()));
+        if let Some((flaw, amount)) = refuted.and_then(|found| Some((found.flaw?, found.amount))) {
+            let by = if amount.is_finite() { format!(" by {amount:.1e}") } else { String::new() };
+            doubts.push(format!(
+                "The best point {}{by}, on the model as written.",
+                model.describe(flaw)
+            ));
+        }
+        if let Some((point, _)) = best.filter(|_| !has_given_up) {
+            // A search's own verdict is surer than what the point's size suggests.
+            let judged = findings.judged.as_ref().filter(|judged| judged.0 == point);
+            let found = judged.map_or_else(|| model.runaway(&point, units), |judged| judged.1);
+            is_bound_doubted |= found.is_some() && refuted.is_some();
+            doubts.extend(found.map(|found| runaway(model, found, &point)));
+        }
+        Self {
+            violation: violation.map(|found| found.amount),
+            is_solution_refuted: refuted.is_some(),
+            doubts,
+            is_bound_doubted,
+            has_given_up,
+            is_bound_proved: findings.doubt.as_ref().is_some_and(|doubt| doubt.spares_bound),
+            search: match findings.proof {
+                Some((search @ ("logspace" | "convex"), bound)) if is_final(plugin, bound) => {
+                    search
+                }
+                _ => "scip",
+            },
+        }
+    }
+}
+
+/// Whether a search's bound is the one that SCIP shows.
+fn is_final(plugin: &Plugin, bound: f64) -> bool {
+    let shown = plugin.sense() * plugin.scip.dual_bound();
+    bound.is_infinite()
+        || shown <= bound + 1e-9 * bound.abs()
+        || shown >= plugin.cutoff() && bound >= shown - 1e-6 * shown.abs()
+}
+
+/// Whether a solution with the value `bound` would improve on the best by more than the gap limit.
+fn is_open(scip: Scip, written: &Written, bound: f64) -> bool {
+    let gap = scip.param("limits/gap").unwrap_or(0.0_f64).max(1e-5);
+    scip.best_point().is_none_or(|(_, best)| {
+        let size = best.abs().max(0.1 * written.units.objective.min(1.0));
+        written.model.sense() * (best - bound) > gap * size
+    })
+}
+
+fn next_to_pole(bound: f64) -> String {
+    format!(
+        "Points where a divisor or the argument of a logarithm is all but zero are undecided, and \
+         might reach {bound:.6e}. Give it a bound away from zero."
+    )
+}
+
+fn undecided_power(model: &Model, row: usize) -> String {
+    format!(
+        "The constraint {} has a variable exponent on a base that can be negative or a whole zero. \
+         SCIP sees only positive bases there, so the other points are undecided.",
+        model.rows[row].name
+    )
+}
+
+fn runaway(model: &Model, Runaway { variable, is_growing }: Runaway, point: &[f64]) -> String {
+    let (name, value) = (&model.variables[variable].name, point[variable]);
+    let course = if is_growing { "grows without bound" } else { "runs into a pole" };
+    format!(
+        "The variable {name} {course} (it stopped at {value:.1e}): the model is unbounded, or its \
+         optimum is not attained."
+    )
+}

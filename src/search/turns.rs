@@ -1,0 +1,97 @@
+//! How much work a search gets beside SCIP's: more as it leads and closes the gap, and never none.
+//!
+//! A search earns credit for each unit of SCIP's work, and takes a turn once that is worth one.
+
+/// What a search earns for each unit of SCIP's work, when it stalls and when it is fast.
+const AHEAD: (f64, f64) = (1.5, 12.0);
+const BEHIND: (f64, f64) = (0.1, 1.5);
+const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
+/// It earns this many times as much while SCIP's search has no bound at all.
+const BESIDE_NOTHING: f64 = 4.0;
+/// A turn is at least this share of the work so far, and its pace is judged in steps of that.
+const GROWTH: f64 = 0.1;
+const SHORTEST: f64 = 2e6;
+
+/// What is expected of a search before it has shown anything.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    /// The credit at the start. It is negative if getting ready costs more than a first turn.
+    pub first_turn: f64,
+    /// Until it has spent this much, it keeps its turn while it is fast.
+    pub free_work: f64,
+    /// Scales what it earns.
+    pub effort: f64,
+    /// The share of the gap that it closes while its work doubles, if it is fast.
+    pub fast: f64,
+}
+
+/// How a search compares with the others.
+#[derive(Clone, Copy, Debug)]
+pub struct Standing {
+    pub has_best_bound: bool,
+    pub is_solution_known: bool,
+    pub is_scip_lost: bool,
+}
+
+pub struct Turns {
+    terms: Terms,
+    credit: f64,
+    spent: f64,
+    /// The work and the bound at some moments, each with a fifth more work than the last.
+    history: Vec<(f64, f64)>,
+    /// From 0 for a stall to 1 for a fast search.
+    pace: f64,
+}
+
+impl Turns {
+    pub fn new(terms: Terms) -> Self {
+        Self { terms, credit: terms.first_turn, spent: 0.0, history: Vec::new(), pace: 1.0 }
+    }
+
+    pub fn earn(&mut self, scips_work: f64, standing: Standing) {
+        let (least, most) = match standing {
+            Standing { is_solution_known: false, .. } => WITHOUT_SOLUTION,
+            Standing { has_best_bound: true, .. } => AHEAD,
+            _ => BEHIND,
+        };
+        let factor = if standing.is_scip_lost { BESIDE_NOTHING } else { 1.0 };
+        self.credit +=
+            factor * self.terms.effort * (least + (most - least) * self.pace) * scips_work;
+    }
+
+    /// SCIP's search cannot go on, so this one may double its work.
+    pub fn take_over(&mut self) {
+        self.credit = self.credit.max(self.spent).max(SHORTEST);
+    }
+
+    pub fn pace(&self) -> f64 {
+        self.pace
+    }
+
+    /// The work of the next step of a turn, if one is due.
+    pub fn step(&self) -> Option<u64> {
+        let step = (GROWTH * self.spent).max(SHORTEST);
+        (self.credit >= step || (self.credit > 0.0 && self.spent == 0.0))
+            .then_some(step.min(self.credit).ceil() as u64)
+    }
+
+    pub fn spend(&mut self, work: f64, bound: f64, cutoff: f64) {
+        self.spent += work;
+        if self.history.last().is_none_or(|last| self.spent > 1.2 * last.0) {
+            self.history.push((self.spent, bound));
+        }
+        let earlier = self.history.iter().rev().find(|entry| 2.0 * entry.0 <= self.spent);
+        let before = earlier.unwrap_or(&self.history[0]).1;
+        let gap =
+            if cutoff.is_finite() { cutoff - before } else { 2.0 * bound.abs().max(before.abs()) };
+        self.pace = match (bound - before) / gap {
+            closed if closed.is_nan() => f64::from(bound > before),
+            closed => (closed / self.terms.fast).clamp(0.0, 1.0),
+        };
+        let is_free = self.pace == 1.0 && cutoff.is_finite() && self.spent < self.terms.free_work;
+        self.credit = match is_free {
+            true => self.credit.max(GROWTH * self.spent),
+            false => self.credit - work,
+        };
+    }
+}

@@ -1,0 +1,213 @@
+//! The work on one box: bound it, tighten it, look for a solution, and split it.
+
+use std::sync::Arc;
+
+use super::bounding::{Bounding, Effort, Region};
+use super::candidates;
+use super::choice::{Choice, History, Origin};
+use super::completion::Completion;
+use super::program::Program;
+use crate::lp::Infeasible;
+use crate::model::Interval;
+use crate::search::{Ending, Open, Referee, Relaxation, Situation, Split, Start, Verdict};
+
+/// A deeper box is given up.
+const MAX_DEPTH: u32 = 400;
+/// An envelope's error of this size is no reason for a split, unless a constraint magnifies it.
+const NOISE: f64 = 1e-9;
+/// For a box without its parent's basis, and for one with it.
+const FIRST_EFFORT: Effort = Effort { rounds: 30, patience: 3 };
+const EFFORT: Effort = Effort { rounds: 8, patience: 0 };
+const TIGHTENINGS: usize = 2;
+/// Values this near are equal, as they are to SCIP.
+const EPSILON: f64 = 1e-9;
+
+pub enum Node {
+    /// With its parent's basis and cuts, if it has a parent.
+    Warm(Box<(Region, Option<Origin>)>),
+    /// By how its box differs from the root's.
+    Shelved(Box<[(usize, Interval)]>),
+}
+
+pub struct Tree {
+    bounding: Bounding,
+    history: History,
+    completion: Completion,
+    /// The root before it was bounded, and after.
+    whole: Region,
+    root: Region,
+    /// The audited solutions, in all variables of the program.
+    audited: Vec<Vec<f64>>,
+}
+
+impl Tree {
+    /// `None` if every variable is fixed.
+    pub fn new(program: Program, audited: Vec<Vec<f64>>) -> Option<Self> {
+        let mut bounding = Bounding::new(program);
+        let (bounds, basis) = (bounding.network.bounds.clone(), bounding.dual.basis.save());
+        let root = Region { bounds, basis, cuts: [].into(), bound: f64::NEG_INFINITY };
+        (!root.basis.is_empty()).then(|| Self {
+            history: History::new(root.bounds.len()),
+            completion: Completion::new(&bounding.network, &bounding.objective.terms),
+            bounding,
+            whole: root.clone(),
+            root,
+            audited,
+        })
+    }
+
+    fn unpack(&self, node: Node, bound: f64) -> (Region, Option<Origin>) {
+        match node {
+            Node::Warm(warm) => *warm,
+            Node::Shelved(changes) => {
+                let mut region = Region { bound, ..self.root.clone() };
+                changes.iter().for_each(|&(j, bounds)| region.bounds[j] = bounds);
+                (region, None)
+            }
+        }
+    }
+
+    /// The children, the preferred one last. `None` if the box cannot be split.
+    fn expand(
+        &mut self,
+        region: &mut Region,
+        origin: Option<Origin>,
+        depth: u32,
+        at: &Situation,
+    ) -> Result<Option<Vec<(Node, f64)>>, Infeasible> {
+        let mut base = match origin {
+            None => self.bounding.bound(region, 0..self.root.bounds.len(), FIRST_EFFORT)?,
+            Some(origin) => {
+                let bound = self.bounding.bound(region, [origin.split.variable], EFFORT);
+                self.history.learn(&self.bounding, origin, bound.unwrap_or(f64::INFINITY));
+                bound?
+            }
+        };
+        for _ in 0..TIGHTENINGS {
+            let Some(bound) = self.bounding.tighten(region, EFFORT)? else { break };
+            base = base.max(bound);
+        }
+        if depth == 0 {
+            self.root = region.clone();
+        }
+        let gap = self.bounding.gap(base);
+        let mut splits = candidates::splits(&mut self.bounding, &region.bounds, gap, NOISE);
+        if splits.iter().all(|split| !split.is_rounding) {
+            let is_refused = self.show_point(&region.bounds, splits.is_empty(), at.referee);
+            if region.bound >= self.bounding.cutoff() {
+                return Err(Infeasible);
+            } else if splits.is_empty() && !is_refused {
+                splits = candidates::splits(&mut self.bounding, &region.bounds, gap, 0.0);
+            }
+        }
+        if at.seeks_solution && at.dives % 2 == 1 && splits.iter().any(|split| split.is_rounding) {
+            splits.retain(|split| split.is_rounding);
+        }
+        let choice = self.history.choose(&mut self.bounding, region, base, splits);
+        Ok(choice.filter(|_| depth < MAX_DEPTH).map(|Choice { split, mut children, preferred }| {
+            let node = |child: usize| {
+                let (region, origin) = (children[child].take()?, Origin { split, child, base });
+                let bound = region.bound;
+                Some((Node::Warm(Box::new((region, Some(origin)))), bound))
+            };
+            [1 - preferred, preferred].into_iter().filter_map(node).collect()
+        }))
+    }
+
+    /// Returns whether the referee refused a solution, for a reason that the program lacks. Only a
+    /// point that no split would improve may use the whole tolerance.
+    fn show_point(&mut self, bounds: &[Interval], is_final: bool, referee: &dyn Referee) -> bool {
+        let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
+        let mut point: Vec<f64> = dual.point.iter().zip(bounds).map(|(&x, b)| b.clamp(x)).collect();
+        let violation = self.completion.complete(network, &mut point);
+        propagation.work += (30 * network.definitions.len() + 10 * network.rows.len()) as u64;
+        let value = objective.value(&point);
+        let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.01 };
+        let threshold = || referee.sufficient_bound().min(referee.cutoff() - 0.9 * EPSILON);
+        // A local solve's point comes first, as it leans less on the tolerance.
+        referee.suggest(&point, bounds);
+        if is_feasible && value < threshold() {
+            referee.offer(&point, None);
+        }
+        objective.sides.upper = objective.sides.upper.min(threshold());
+        is_feasible && value < objective.sides.upper
+    }
+
+    fn holds(&self, node: &Node, point: &[f64], relative: f64, absolute: f64) -> bool {
+        let holds =
+            |j: usize, bounds: &Interval| bounds.widen(relative, absolute).contains(point[j]);
+        let is_in = |region: &Region| region.bounds.iter().enumerate().all(|(j, b)| holds(j, b));
+        match node {
+            Node::Warm(warm) => is_in(&warm.0),
+            Node::Shelved(changes) => {
+                is_in(&self.root) && changes.iter().all(|(j, b)| holds(*j, b))
+            }
+        }
+    }
+}
+
+impl Relaxation for Tree {
+    type Node = Node;
+    /// The basis is shared, so a node's work is done when its result is taken in.
+    type Findings = ();
+
+    const DIVES: bool = true;
+
+    fn roots(&mut self) -> Vec<(Node, f64)> {
+        vec![(Node::Warm(Box::new((self.whole.clone(), None))), f64::NEG_INFINITY)]
+    }
+
+    fn start(&mut self, _: &mut Open<Node>, _: &Situation) -> Start<()> {
+        Start::Job(Arc::new(|_| ()))
+    }
+
+    fn finish(&mut self, open: Open<Node>, (): (), at: &Situation) -> Split<Node> {
+        let (before, (mut region, origin)) =
+            (self.bounding.work(), self.unpack(open.node, open.bound));
+        self.bounding.objective.sides.upper = at.threshold;
+        let (children, given_up) = match self.expand(&mut region, origin, open.depth, at) {
+            Ok(None) => (Vec::new(), region.bound),
+            children => (children.ok().flatten().unwrap_or_default(), f64::INFINITY),
+        };
+        let rest = given_up.min(self.bounding.cutoff());
+        Split { children, rest, work: self.bounding.work() - before }
+    }
+
+    /// No more work can raise the bound above that of a box that was given up.
+    fn judge(&mut self, at: &Situation, is_idle: bool) -> Option<Verdict> {
+        let is_stuck = !is_idle && at.floor < at.open_bound && at.open_bound < at.threshold;
+        let is_given_up = at.floor < self.bounding.cutoff().min(at.threshold);
+        (is_stuck && is_given_up).then(|| Verdict::End(self.give_up(at)))
+    }
+
+    fn give_up(&self, _: &Situation) -> Ending {
+        Ending::Failed(
+            "The plugin's tree cannot split a box that may hold a better solution.".into(),
+        )
+    }
+
+    fn proving_bound(&self, value: f64, share: f64) -> f64 {
+        value - share * EPSILON
+    }
+
+    fn shelve(&self, node: Node) -> Node {
+        let Node::Warm(warm) = node else { return node };
+        let changes = self.bounding.network.splittable.iter().map(|&j| (j, warm.0.bounds[j]));
+        Node::Shelved(changes.filter(|&(j, bounds)| bounds != self.root.bounds[j]).collect())
+    }
+
+    fn bytes(node: &Node) -> usize {
+        if let Node::Shelved(changes) = node { size_of_val(&**changes) } else { 0 }
+    }
+
+    fn witnesses(&self, node: &Node) -> Vec<(usize, f64)> {
+        // An absolute slack would let a box from 1e-13 hold zero, and its root from 3e-7 would not.
+        let inside =
+            self.audited.iter().enumerate().filter(|(_, x)| self.holds(node, x, 1e-12, 0.0));
+        inside.map(|(witness, x)| (witness, self.bounding.objective.value(x))).collect()
+    }
+
+    fn keeps(&self, node: &Node, witness: usize) -> bool {
+        self.holds(node, &self.audited[witness], 1e-7, 1e-7)
+    }
+}
