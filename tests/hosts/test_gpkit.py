@@ -12,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from espcuts.gpkit import TranslationError, solve
+from espcuts.gpkit import TranslationError
 from gpkit import (
+    MarginObjective,
     Model,
     SignomialEquality,
     SignomialsEnabled,
@@ -25,6 +26,7 @@ from gpkit.constraints.bounded import Bounded
 from gpkit.constraints.tight import Tight
 from gpkit.solutions import Solution
 from pytest import approx
+from test_gpkit_helpers import solve
 
 x, y, z = map(Variable, "xyz")
 
@@ -231,6 +233,8 @@ def test_errors_name_what_cannot_be_translated():
     zero, minus = Variable("zero", 0), Variable("minus", -2)
     with SignomialsEnabled():
         difference = x - y
+    stray = Model(x, [x >= 1])
+    stray.margin_objective = MarginObjective("margin", x, y)
     for model, cause in [
         (Model(y, [x >= 1, Simulation()]), r"'y >= drag\(x\)' of type Simulation"),
         (Model(x, [x >= 1 / zero]), "constraint 'x ≥ 1/zero' .* undefined at zero = 0"),
@@ -242,6 +246,7 @@ def test_errors_name_what_cannot_be_translated():
         (Model(difference, [x >= 2, y <= 1]), "cost 'x - y'"),
         (Model(Variable("n", choices=[0, 1])), "choices of n"),
         (Model(x, [x >= 1], {x: 2}), "no free variable"),
+        (stray, "no value to y, which its margin needs"),
     ]:
         with pytest.raises(TranslationError, match=cause):
             solve(model)

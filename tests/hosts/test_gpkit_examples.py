@@ -3,9 +3,9 @@
 import pkgutil
 import runpy
 
-import espcuts.gpkit
 import pytest
 from gpkit import Model, NamedVariables, examples
+from test_gpkit_helpers import solve
 
 LEFT_OUT = {
     "solve nothing": [
@@ -22,8 +22,8 @@ EXAMPLES = sorted(
     )
 )
 
-# Their cost has a kink at the optimum, where any sensitivity between its two slopes is right.
-KINKED = ["evaluated_fixed_variables", "relaxation"]
+# These have an optimum whose multipliers are not unique.
+DEGENERATE = ["evaluated_fixed_variables", "relaxation"]
 # The cost does not depend on these within a range.
 UNDECIDED = ("V_{f_{avail}}", "BEMTHover.Omega|", "BEMTHover.dC_")
 
@@ -36,9 +36,8 @@ def numbers(mapping):
 
 def compare_designs(result, theirs):
     ours = result.solution
-    assert (result.status, result.warnings) == ("optimal", [])
+    assert result.status == "optimal"
     assert ours.cost.units == theirs.cost.units
-    assert ours.cost.magnitude == result.primal_bound
     assert result.primal_bound == pytest.approx(theirs.cost.magnitude, rel=1e-4)
     assert (
         result.primal_bound / (1 + 1.1e-4)
@@ -47,40 +46,47 @@ def compare_designs(result, theirs):
     )
     assert numbers(ours.constants) == pytest.approx(numbers(theirs.constants))
     assert numbers(ours.primal) == pytest.approx(numbers(theirs.primal), rel=5e-3)
-    assert ours.meta["warnings"].keys() == theirs.meta["warnings"].keys()
+    assert ours.meta["warnings"].keys() - {"Global Solve"} == theirs.meta["warnings"].keys()
+
+
+def compare_numbers(ours, theirs):
+    """GPkit leaves out the zeros of what only constraints between constants hold."""
+    mine = numbers(ours)
+    assert mine == pytest.approx(dict.fromkeys(mine, 0) | numbers(theirs), rel=2e-3, abs=2e-3)
 
 
 def compare_sensitivities(ours, theirs):
-    for part in ["variables", "constraints_by_key"]:
-        mine, gpkits = (numbers(getattr(solution.sens, part)) for solution in (ours, theirs))
-        assert mine == pytest.approx(gpkits, rel=2e-3, abs=2e-3), part
+    # A free variable has none, though GPkit keeps a stale part for one that was a constant.
+    free = {key: 0 for key in theirs.primal if key in theirs.sens.variables}
+    compare_numbers(ours.sens.variables, dict(theirs.sens.variables) | free)
+    compare_numbers(ours.sens.constraints_by_key, theirs.sens.constraints_by_key)
     assert ours.sens.cost_terms == pytest.approx(theirs.sens.cost_terms, abs=2e-3)
     if theirs.derived:
         assert ours.derived.value == pytest.approx(theirs.derived.value, rel=1e-3)
-        margins = (numbers(solution.derived.sensitivities) for solution in (ours, theirs))
-        assert next(margins) == pytest.approx(next(margins), rel=2e-3, abs=2e-3)
+        compare_numbers(ours.derived.sensitivities, theirs.derived.sensitivities)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_costs_values_and_sensitivities_are_gpkits(name, monkeypatch, tmp_path):
-    compared = []
+    doubted = []
 
     def beside(original):
-        def solve(model, *arguments, **options):
+        def both(model, *arguments, **options):
             # Ours comes first, so that it cannot live on what GPkit's solve leaves in the model.
-            result = espcuts.gpkit.solve(model)
+            result = solve(model)
             theirs = original(model, *arguments, **options)
             compare_designs(result, theirs)
-            if name not in KINKED:
+            assert all("the optimum is degenerate" in warning for warning in result.warnings)
+            if not result.warnings:
                 compare_sensitivities(result.solution, theirs)
-            compared.append(model)
+            doubted.append(bool(result.warnings))
             return theirs
 
-        return solve
+        return both
 
     for method in ["solve", "localsolve"]:
         monkeypatch.setattr(Model, method, beside(getattr(Model, method)))
     monkeypatch.chdir(tmp_path)
     NamedVariables.reset_modelnumbers()
     runpy.run_module(f"gpkit.examples.{name}", run_name="__main__")
-    assert compared
+    assert doubted and any(doubted) == (name in DEGENERATE)

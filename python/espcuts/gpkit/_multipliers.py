@@ -1,96 +1,117 @@
-"""The multipliers of a geometric program whose optimum is all but known.
+"""The local optimum next to a design, which is at z = 0, with its multipliers.
 
-In logarithms z, which are zero at the known point, the program is min f₀(z) with fᵢ(z) ≤ 0 or
-fᵢ(z) = 0, where each f is a log-sum-exp. A primal-dual interior-point method solves it with the
-term ρ‖z‖²/2 added. ρ fades with the barrier, and keeps variables that nothing pins down in place.
+A design within the gap can be percents away from the optimum, and so would its sensitivities be.
+A primal-dual interior-point method closes in, with a pull towards its start that fades with the
+barrier, and keeps variables that nothing pins down in place. Where the point or the multipliers
+are not unique, the method ends inside their range, so that a small step shows as much.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-Vector = NDArray[np.float64]
+from ._rows import Rows, Vector
 
 _MAX_STEPS = 100
-_FIRST_SLACK = 0.1
 _FIRST_BARRIER = 1e-2
-_LAST_BARRIER = 1e-12
+_CONVEX_BARRIER = 1e-4
+_LAST_BARRIER = 1e-11
 _PULL_PER_BARRIER = 10.0
 _REGULARIZATION = 1e-10
-_GOAL = 1e-7
+_GOAL = 1e-8
+_TRUSTED_ERROR = 1e-6
+_VISIBLE_SHARE = 1e-2
 
 
 @dataclass(frozen=True)
-class Multipliers:
-    of_rows: Vector
-    of_terms: Vector
+class Optimum:
+    z: Vector
+    weights: Vector
+    """Each row's multiplier. The cost's is 1."""
+    slacks: Vector
+    saving: float
+    """The logarithm of the design's cost over the cost here."""
     error: float
     """The worst miss of a condition of optimality."""
 
+    @property
+    def is_trusted(self) -> bool:
+        return self.error <= _TRUSTED_ERROR
 
-def solve(
-    exponents: sparse.csr_matrix,
-    logs: Vector,
-    rows: NDArray[np.intp],
-    is_equation: NDArray[np.bool_],
-) -> Multipliers:
-    """Each term has `exponents`, the logarithm of its value at the point, and a row; 0 is the cost."""
-    counts = np.bincount(rows)
-    starts = np.cumsum(counts) - counts
-    transposed, system = exponents.T.tocsr(), _System(exponents, rows)
-    is_cost = np.arange(len(counts)) == 0
-    is_inequality = ~is_equation & ~is_cost
 
-    def evaluate(z: Vector) -> tuple[Vector, Vector]:
-        """Each f, and each term's share of its row."""
-        terms = logs + exponents @ z
-        values = np.logaddexp.reduceat(terms, starts)
-        return values, np.exp(terms - values[rows])
+def solve(rows: Rows) -> Optimum:
+    """Tries a wide path first, then one that keeps close, then forgives the design's violation."""
+    design = np.zeros(rows.exponents.shape[1])
+    values = rows.at(design).of_rows
+    violations = np.where(rows.is_equation, values, rows.is_inequality * np.maximum(values, 0))
+    tried = []
+    for start, barrier, is_forgiving in [
+        (_revived(rows), _FIRST_BARRIER, False),
+        (design, _FIRST_BARRIER**2, False),
+        (design, _FIRST_BARRIER**3, True),
+    ]:
+        with np.errstate(all="ignore"):
+            tried.append(_follow(rows, start, barrier, is_forgiving * violations, violations))
+        if tried[-1].is_trusted:
+            break
+    return min(tried, key=lambda optimum: optimum.error)
 
-    # The point's own violation is forgiven, so that the program is feasible.
-    z = np.zeros(exponents.shape[1])
-    values = evaluate(z)[0]
-    sides = np.where(is_inequality, np.maximum(values, 0), values)
-    slacks = np.where(is_inequality, np.maximum(sides - values, _FIRST_SLACK), 0)
-    weights = np.where(is_inequality, _FIRST_BARRIER / np.maximum(slacks, _FIRST_SLACK), is_cost)
-    best, length = None, 0.0
+
+def _revived(rows: Rows) -> Vector:
+    """Raises the variables that have all but vanished, since a logarithm cannot leave zero."""
+    entries, size = rows.exponents.tocoo(), rows.exponents.shape[1]
+    shares = np.maximum(rows.at(np.zeros(size)).shares[entries.row], np.finfo(float).tiny)
+    # Variables that vanish in one term together share its room.
+    room = np.where(entries.data > 0, np.log(_VISIBLE_SHARE / shares) / entries.data, 0)
+    rise = np.full(size, np.inf)
+    np.minimum.at(rise, entries.col, room)
+    is_rising = np.isfinite(rise) & (rise > 0)
+    sharers = np.bincount(entries.row, is_rising[entries.col])[entries.row]
+    np.minimum.at(rise, entries.col, room / np.maximum(sharers, 1))
+    return np.where(is_rising, rise, 0.0)
+
+
+def _follow(rows: Rows, z: Vector, barrier: float, sides: Vector, violations: Vector) -> Optimum:
+    """The best point of the central path from `barrier` on, for the rows g ≤ sides or g = sides."""
+    is_cost, is_inequality = rows.is_cost, rows.is_inequality
+    cost = rows.at(np.zeros_like(z)).of_rows[0]
+    slacks = np.maximum(sides - rows.at(z).of_rows, barrier**0.5)
+    weights = np.where(is_inequality, barrier / slacks, is_cost)
+    slacks = is_inequality * slacks
+    best, length, start = None, 0.0, z
 
     for _ in range(_MAX_STEPS):
-        values, shares = evaluate(z)
-        gradient = transposed @ (weights[rows] * shares)
-        excess = np.where(is_cost, 0, values - sides + slacks)
+        values = rows.at(z)
+        gradient = rows.gradient(values, weights)
+        excess = np.where(is_cost, 0, values.of_rows - sides + slacks)
         products = weights * slacks
-        error = max(abs(gradient).max(initial=0), abs(excess).max(), 100 * products.max())
+        residual = max(abs(gradient).max(initial=0), abs(excess).max())
+        miss = max(residual, 100 * products.max())
+        # A point that costs more than the design's violation explains lies in another valley.
+        saving = cost - values.of_rows[0]
+        error = max(miss, -saving - 2 * abs(weights * violations).sum())
         if best is None or error < best.error:
-            best = Multipliers(weights, weights[rows] * shares, error)
-        if not error > _GOAL:
+            best = Optimum(z, weights, slacks, saving, error)
+        if not miss > _GOAL:
             break
-        mean = products.sum() / max(is_inequality.sum(), 1)
-        barrier = max(mean * max(0.1, (1 - length) ** 2), _LAST_BARRIER)
+        level = products[is_inequality].mean() if is_inequality.any() else barrier
+        barrier = max(level * max(0.1, (1 - length) ** 2), _LAST_BARRIER)
         pull = _PULL_PER_BARRIER * barrier
 
-        # Row i asks for rigidity·Δλ − force·JΔz = wish. The Hessian is AᵀDA − JᵀκJ, whose second
-        # part is dense for a long row; solving for w = Δλ − κ·JΔz instead of Δλ removes it.
-        curvature = np.where(counts > 1, weights, 0)
+        # Row i asks for rigidity·Δλ − force·JΔz = wish.
         size = np.where(is_inequality, weights + slacks, 1)
-        force = np.where(is_inequality, weights / size, is_equation)
+        force = np.where(is_inequality, weights / size, rows.is_equation)
         rigidity = slacks / size + is_cost + _REGULARIZATION * force
         wish = force * excess + is_inequality * (barrier - products) / size
+        # Until the binding rows stand out, the concave part could lead uphill.
+        is_convex = barrier > _CONVEX_BARRIER
+        damping = pull + _REGULARIZATION + 0.1 * min(residual, 1e-2)
         try:
-            step, rest = system.solve(
-                pull + _REGULARIZATION,
-                shares,
-                curvature,
-                (rigidity * curvature - force, rigidity),
-                (-gradient - pull * z, wish),
-            )
+            newton = rows.newton(values, weights, damping, (-force, rigidity), is_convex=is_convex)
         except RuntimeError:
             break
-        change = np.bincount(rows, shares * (exponents @ step))
-        weight_step = np.where(is_cost, 0, rest + curvature * change)
+        step, weight_step = newton(-gradient - pull * (z - start), wish)
+        change = rows.change(values, step)
         slack_step = is_inequality * (_REGULARIZATION * weight_step - excess - change)
 
         shrinking = [
@@ -99,45 +120,6 @@ def solve(
         ]
         length = 1 / max(1, *shrinking, abs(step).max(initial=0))
         z = z + length * step
-        weights, slacks = weights + length * weight_step, slacks + length * slack_step
+        weights, slacks = weights + length * ~is_cost * weight_step, slacks + length * slack_step
     assert best is not None
     return best
-
-
-class _System:
-    """Newton's equations in Δz, each term's t and each row's w. They are as sparse as A.
-
-    With the shares p:  ρ·Δz + Aᵀt = r,  t = κ·p·AΔz + p·w,  and  a·JΔz + b·w = c.
-    """
-
-    def __init__(self, exponents: sparse.csr_matrix, rows: NDArray[np.intp]) -> None:
-        self._entries, self._rows = exponents.tocoo(), rows
-        counts = np.cumsum([exponents.shape[1], len(rows), rows[-1] + 1])
-        z, t, w = np.split(np.arange(counts[-1]), counts[:-1])
-        term, variable = self._entries.row, self._entries.col
-        self._places = (
-            np.concatenate([z, variable, t, t[term], t, w[rows[term]], w]),
-            np.concatenate([z, t[term], t, variable, w[rows], variable, w]),
-        )
-
-    def solve(
-        self,
-        pull: float,
-        shares: Vector,
-        curvature: Vector,
-        coefficients: tuple[Vector, Vector],
-        sides: tuple[Vector, Vector],
-    ) -> tuple[Vector, Vector]:
-        """Δz and w. Raises RuntimeError if the equations are singular."""
-        (a, b), (r, c) = coefficients, sides
-        term, exponents = self._entries.row, self._entries.data
-        row, jacobian = self._rows[term], shares[term] * exponents
-        of_z = [np.full(len(r), pull), exponents]
-        of_t = [-np.ones(len(shares)), curvature[row] * jacobian, shares]
-        of_w = [a[row] * jacobian, b]
-        matrix = sparse.csc_matrix((np.concatenate(of_z + of_t + of_w), self._places))
-        matrix.eliminate_zeros()
-        # The defaults, meant for denser factors, take several times as long.
-        factors = splu(matrix, diag_pivot_thresh=0.01, panel_size=1, relax=1)
-        unknowns = factors.solve(np.concatenate([r, np.zeros(len(shares)), c]))
-        return unknowns[: len(r)], unknowns[-len(c) :]

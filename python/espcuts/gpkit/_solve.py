@@ -78,8 +78,8 @@ def solve(
     limits = float(parameters["limits/gap"]), float(parameters["limits/absgap"])
     result = _with_bounds(result, design, *limits)
     warnings = _shortfall(result) + result.warnings
-    solution = _solution.build(translation, design.values, design.cost, result.time, warnings)
-    return replace(result, solution=solution)
+    solution, doubts = _solution.build(translation, design, result.time, warnings)
+    return replace(result, solution=solution, warnings=result.warnings + doubts)
 
 
 def _without_design(translation: Translation, report: dict[str, Any]) -> Result:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gpkit import ConstraintSet, Model, VarKey
@@ -40,7 +41,14 @@ class Term:
     exponents: Mapping[VarKey, float]
     """Those of its constants too."""
     coefficient: float
-    """With its constants substituted. It is not zero."""
+    """With its constants substituted."""
+    factor: float = -1.0
+    """The coefficient as written."""
+
+    def log_at(self, at: Mapping[VarKey, float]) -> float:
+        """The logarithm of its magnitude, where the variables have these logarithms."""
+        size = math.log(abs(self.coefficient)) if self.coefficient else -math.inf
+        return size + log_of_variables(self.exponents, at)
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,12 @@ class Relation:
     """A constraint as `terms <= 0` or `terms == 0`."""
 
     constraint: Any
-    terms: list[Term]
+    written: list[Term]
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """Those that no constant makes zero."""
+        return [term for term in self.written if term.coefficient]
 
     @property
     def is_equation(self) -> bool:
@@ -61,18 +74,22 @@ class Translation:
     def __init__(self, model: Model) -> None:
         self.model = model
         given = parse_subs(model.varkeys, model.substitutions)
-        linked = parse_linked(model.varkeys, model.substitutions)
-        self.linked_derivatives = evaluate_linked(given, linked) if linked else {}
+        self.linked = parse_linked(model.varkeys, model.substitutions)
+        self.linked_derivatives = evaluate_linked(given, self.linked) if self.linked else {}
         self.constants = {key: _number(key, value) for key, value in given.items()}
         self.warnings: list[str] = []
         self.is_infeasible = False
         """Whether a constraint alone rules out every point. A warning then names it."""
 
-        cost = self._cost()
+        self.cost = self._cost()
+        cost = [term for term in self.cost if term.coefficient]
         unique = {id(constraint): constraint for constraint in _scalar_constraints(model)}
-        relations = [self._relation(constraint) for constraint in unique.values()]
-        self.relations = [relation for relation in relations if self._is_open(relation)]
+        self.relations: list[Relation] = []
         """The program's first rows stand for these."""
+        self.settled: list[Relation] = []
+        """The constants alone decide these."""
+        for relation in map(self._relation, unique.values()):
+            (self.relations if self._is_open(relation) else self.settled).append(relation)
 
         sums = [cost, *(relation.terms for relation in self.relations)]
         keys = {key for terms in sums for term in terms for key in term.exponents}
@@ -80,6 +97,7 @@ class Translation:
         """The program's first variables."""
         if not self.variables and not self.is_infeasible:
             raise TranslationError("the model has no free variable")
+        self._check_margin()
         self.choices = {key: _choices(key) for key in self.variables if key.choices is not None}
         self._numbers = {key: j for j, key in enumerate(self.variables)}
         self.program = self._program(cost)
@@ -91,6 +109,15 @@ class Translation:
             free = (item for item in term.exponents.items() if item[0] not in self.constants)
             groups[frozenset(free)].append(term)
         return [group for group in groups.values() if total(group)]
+
+    def is_posynomial(self, relation: Relation) -> bool:
+        """Whether it is a posynomial inequality once like terms are added up, as GPkit does."""
+        negative = sum(total(group) < 0 for group in self.like_terms(relation.terms))
+        return negative == 1 and not relation.is_equation
+
+    def without(self, term: Term, constant: VarKey) -> Term:
+        exponents = {key: e for key, e in term.exponents.items() if key != constant}
+        return Term(exponents, self._substituted(exponents, term.factor), term.factor)
 
     def start(self, x0: Mapping[Any, Any]) -> dict[str, float]:
         """Values by the program's names, from a mapping as GPkit's `localsolve` takes it."""
@@ -104,7 +131,7 @@ class Translation:
         """Puts the constraints themselves where the runner has their rows' names."""
         return re.sub(
             r"(?<!\S)constraint_(\d+)_",
-            lambda name: _quote(self.relations[int(name[1])].constraint),
+            lambda name: quote(self.relations[int(name[1])].constraint),
             sentence,
         )
 
@@ -115,10 +142,17 @@ class Translation:
         terms = self._terms(cost, "cost", cost)
         if min(map(total, self.like_terms(terms)), default=0.0) <= 0:
             raise TranslationError(
-                f"the cost {_quote(cost)} is no posynomial; minimize a new variable that is at"
+                f"the cost {quote(cost)} is no posynomial; minimize a new variable that is at"
                 " least the cost plus a constant that keeps it positive"
             )
         return terms
+
+    def _check_margin(self) -> None:
+        if (margin := self.model.margin_objective) is None or self.is_infeasible:
+            return
+        for key in (margin.plus_var, margin.minus_var):
+            if key not in self.constants and key not in self.variables:
+                raise TranslationError(f"the model gives no value to {key}, which its margin needs")
 
     def _relation(self, constraint: Any) -> Relation:
         if isinstance(constraint, SignomialInequality):
@@ -132,7 +166,7 @@ class Translation:
         flips = sum(e for key, e in greater.exp.items() if self.constants.get(key, 1) < 0)
         if constraint.oper != "=" and flips % 2 == 1:
             raise TranslationError(
-                f"the greater side of the constraint {_quote(constraint)} is negative;"
+                f"the greater side of the constraint {quote(constraint)} is negative;"
                 " write the constraint with a minus sign and positive constants"
             )
         terms = self._terms(constraint.unsubbed[0], "constraint", constraint)
@@ -141,21 +175,23 @@ class Translation:
     def _terms(self, nomial: Any, kind: str, owner: Any) -> list[Term]:
         terms = []
         for exponents, coefficient in nomial.hmap.items():
-            fixed = {key: e for key, e in exponents.items() if key in self.constants}
-            try:
-                factors = (math.pow(self.constants[key], e) for key, e in fixed.items())
-                value = math.prod(factors, start=float(coefficient))
-            except (ValueError, OverflowError):
-                value = math.nan
+            value = self._substituted(exponents, float(coefficient))
             if not math.isfinite(value):
+                fixed = (key for key in exponents if key in self.constants)
                 values = ", ".join(f"{key} = {self.constants[key]:g}" for key in fixed)
                 raise TranslationError(
-                    f"the {kind} {_quote(owner)} has a term that is infinite or undefined"
+                    f"the {kind} {quote(owner)} has a term that is infinite or undefined"
                     + (values and f" at {values}")
                 )
-            if value:
-                terms.append(Term(exponents, value))
+            terms.append(Term(exponents, value, float(coefficient)))
         return terms
+
+    def _substituted(self, exponents: Mapping[VarKey, float], factor: float) -> float:
+        fixed = ((self.constants[key], e) for key, e in exponents.items() if key in self.constants)
+        try:
+            return math.prod((math.pow(*power) for power in fixed), start=factor)
+        except (ValueError, OverflowError):
+            return math.nan
 
     def _is_open(self, relation: Relation) -> bool:
         """Whether it depends on the point. If not, this notes a failure to hold."""
@@ -168,7 +204,7 @@ class Translation:
             lesser = total([term for term in groups[0] if term.coefficient > 0])
             greater = lesser - total(groups[0])
             miss = abs(lesser / greater - 1) if greater and len(groups) == 1 else math.inf
-            name = f"The constraint {_quote(relation.constraint)}"
+            name = f"The constraint {quote(relation.constraint)}"
             if miss > PosynomialInequality.feastol:
                 self.is_infeasible = True
                 self.warnings.append(f"{name} cannot hold with the given constants.")
@@ -200,6 +236,10 @@ def total(terms: list[Term]) -> float:
     return math.fsum(term.coefficient for term in terms)
 
 
+def log_of_variables(exponents: Mapping[VarKey, float], at: Mapping[VarKey, float]) -> float:
+    return math.fsum(exponent * at.get(key, 0.0) for key, exponent in exponents.items())
+
+
 def _scalar_constraints(constraints: Any) -> Iterator[Any]:
     for item in flatiter(constraints, "as_hmapslt1"):
         if _means_as(item, ConstraintSet):
@@ -208,7 +248,7 @@ def _scalar_constraints(constraints: Any) -> Iterator[Any]:
             yield item
         else:
             raise TranslationError(
-                f"the constraint {_quote(item)} of type {type(item).__name__} is given by code of"
+                f"the constraint {quote(item)} of type {type(item).__name__} is given by code of"
                 " its own; a proof needs it as a relation between signomials"
             )
 
@@ -233,7 +273,7 @@ def _choices(key: VarKey) -> list[float]:
     return choices
 
 
-def _quote(part: Any) -> str:
+def quote(part: Any) -> str:
     text = " ".join(str(part).split())
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
