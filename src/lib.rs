@@ -9,20 +9,19 @@ mod c_api;
 
 mod cuts;
 
-mod input;
-
 mod logspace;
 
 mod lookahead;
 
 mod model;
 
-mod output;
-
 mod plugin;
 pub use plugin::{Setting, Statistics};
 
 mod runner;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub use runner::input::properties::assert_for as assert_input_properties;
 pub use runner::run_main;
 
 #[cfg(feature = "russcip")]

@@ -23,7 +23,7 @@ MODELS = [
     "osil/gastrans.osil",
 ]
 BUDGET = 0.2
-CHECK = "espcuts::input::model::prepare_model"
+CHECK = "espcuts::runner::input::model::prepare_model"
 READING = "SCIPreadProb"
 
 

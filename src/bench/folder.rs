@@ -12,7 +12,7 @@ use super::error::{Error, Result};
 use super::models::{self, Model};
 use super::record::{Record, RunId};
 use super::setting::Setting;
-use crate::output::write_atomically;
+use crate::runner::output::file::write_atomically;
 
 pub const FORMAT: u64 = 1;
 const MANIFEST: &str = "benchmark.json";

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
-use crate::input::{instance_name, text};
+use crate::runner::input::{instance_name, text};
 
 const MODEL_EXTENSIONS: [&str; 12] =
     ["nl", "osil", "cip", "pip", "lp", "rlp", "mps", "zpl", "opb", "wbo", "fzn", "cnf"];

@@ -1,36 +1,23 @@
 //! `espcuts-run`: solves one model with SCIP and the plugin.
+//!
+//! The files here are the command. They use `output`, which uses `input`, and all use `messages`.
 
-mod advice;
 mod ampl;
-mod arguments;
-mod closing;
-mod completion;
 mod configure;
-mod conflict;
-mod console;
-mod description;
-mod error;
-mod hints;
-mod internal;
-mod log;
+pub mod input;
 mod memory;
-mod nearest;
-mod outputs;
-mod quantities;
-mod report;
+mod messages;
+pub mod output;
 mod signals;
 mod solve;
-mod start;
-mod summary;
-mod verdict;
 mod version;
-mod words;
 
 use std::ffi::OsString;
 
-use arguments::{Arguments, Mode};
-use configure::Parameters;
-use error::{RunError, note};
+use input::options::arguments::{Arguments, Mode};
+use input::options::parameters::Parameters;
+use messages::error::{RunError, note};
+use output::console;
 
 /// Runs `espcuts-run` and returns its exit code. `args` begins with the program's name.
 ///

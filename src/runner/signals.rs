@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::error::RunError;
-use super::log::Log;
+use super::messages::error::RunError;
+use super::output::log::Log;
 
 /// `timeout` and batch systems deliver one request twice, so a quick repeat must not kill.
 const GRACE: Duration = Duration::from_secs(2);

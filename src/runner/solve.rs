@@ -6,19 +6,20 @@ use std::sync::OnceLock;
 
 use scip_wrapper::{Failure, Solver, Status};
 
-use super::arguments::Arguments;
-use super::configure::{self, Parameters, SETTING_PARAMETER};
-use super::error::{RunError, cannot_write, note};
-use super::log::Log;
-use super::memory::SystemLimits;
-use super::outputs::Outputs;
-use super::report::Report;
+use super::configure;
+use super::input::options::arguments::Arguments;
+use super::input::options::parameters::{Parameters, SETTING_PARAMETER};
+use super::input::point::{completion, start::Start};
+use super::input::{self, PreparedModel, internal};
+use super::memory::{self, SystemLimits};
+use super::messages::error::{RunError, cannot_write, note};
+use super::output::file::is_stream;
+use super::output::log::Log;
+use super::output::report::Report;
+use super::output::results::Outputs;
+use super::output::verdict::{self, Verdict};
+use super::output::{advice, closing, description, summary};
 use super::signals::Signals;
-use super::start::Start;
-use super::verdict::{self, Verdict};
-use super::{advice, closing, completion, description, internal, summary};
-use crate::input::{self, PreparedModel};
-use crate::output::is_stream;
 use crate::plugin::{self, Written};
 
 pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
@@ -141,12 +142,13 @@ impl<'a> Job<'a> {
             threads: self.arguments.threads,
             is_concurrent,
             system_limit_mb,
+            peak_memory_mb: None,
             error,
         };
         let (signals, memory) = (&self.signals, SystemLimits::read());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
         advice::add(&mut report, scip, &written, &should_stop);
-        Ok(report)
+        Ok(Report { peak_memory_mb: memory::peak_megabytes(), ..report })
     }
 
     /// Hands over the user's points, says what was found, and tells whether to solve concurrently.

@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use scip_wrapper::{DiscoveryError, PINNED_SCIP_VERSION, Search};
 
-use super::arguments::Arguments;
-use super::error::RunError;
+use super::input::options::arguments::Arguments;
+use super::messages::error::RunError;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 

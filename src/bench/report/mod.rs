@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 use super::error::{Error, Result};
 use super::folder::write_file;
 use super::{models, non_negative, positive, say};
-use crate::output::destination;
+use crate::runner::output::file::destination;
 use comparison::Comparison;
 use results::Results;
 

@@ -8,7 +8,7 @@ use csv::StringRecord;
 use super::number::Notation;
 use crate::bench::error::{Error, Result};
 use crate::bench::say;
-use crate::input::text;
+use crate::runner::input::text;
 
 /// How many rows from the top the header may be.
 const HEADER_SEARCH: usize = 50;
