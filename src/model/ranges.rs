@@ -43,7 +43,7 @@ impl Node {
 }
 
 impl Function {
-    fn range(self, x: Interval) -> Interval {
+    pub fn range(self, x: Interval) -> Interval {
         let of_ends = |x: Interval| Interval::between(self.value(x.lower), self.value(x.upper));
         match self {
             Self::Exp | Self::SignedPower(_) => of_ends(x),

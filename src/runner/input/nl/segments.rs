@@ -2,6 +2,7 @@
 
 use super::super::rewrite::{Graph, Id, Operator, Row};
 use super::records::Token;
+use crate::model::Function;
 use std::collections::HashMap;
 
 pub type Record<'a> = &'a [Token];
@@ -128,15 +129,15 @@ const CODES: [(u32, Operator); 16] = [
     (5, Operator::Power),
     (11, Operator::Min),
     (12, Operator::Max),
-    (15, Operator::Abs),
+    (15, Operator::Call(Function::Abs)),
     (16, Operator::Negate),
     (37, Operator::Tanh),
     (38, Operator::Tan),
     (40, Operator::Sinh),
-    (41, Operator::Sin),
-    (44, Operator::Exp),
+    (41, Operator::Call(Function::Sin)),
+    (44, Operator::Call(Function::Exp)),
     (45, Operator::Cosh),
-    (46, Operator::Cos),
+    (46, Operator::Call(Function::Cos)),
 ];
 
 pub fn operator(code: u32) -> Operator {

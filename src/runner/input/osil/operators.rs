@@ -2,6 +2,7 @@
 
 use super::super::error::quote;
 use super::super::rewrite::Operator::{self, *};
+use crate::model::Function;
 
 /// How many operands `name` takes. `None` for any number.
 #[inline]
@@ -42,10 +43,10 @@ const NAMES: [(&str, Operator); 27] = [
     ("sqrt", Power),
     ("squareRoot", Power),
     ("square", Power),
-    ("abs", Abs),
-    ("exp", Exp),
-    ("sin", Sin),
-    ("cos", Cos),
+    ("abs", Call(Function::Abs)),
+    ("exp", Call(Function::Exp)),
+    ("sin", Call(Function::Sin)),
+    ("cos", Call(Function::Cos)),
     ("min", Min),
     ("max", Max),
     ("tanh", Tanh),

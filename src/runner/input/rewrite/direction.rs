@@ -5,7 +5,8 @@
 
 use super::Row;
 use super::graph::{Graph, Id, Operator};
-use super::range::Range;
+use crate::model::Function::Exp;
+use crate::signomial::Interval;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Direction {
@@ -23,10 +24,10 @@ impl Direction {
         Self { smaller: self.larger, larger: self.smaller }
     }
 
-    fn times(self, factor: Range) -> Self {
+    fn times(self, factor: Interval) -> Self {
         match factor {
-            Range { lower: 0.0.., .. } => self,
-            Range { upper: ..=0.0, .. } => self.reversed(),
+            Interval { lower: 0.0.., .. } => self,
+            Interval { upper: ..=0.0, .. } => self.reversed(),
             _ => Self::BOTH,
         }
     }
@@ -37,7 +38,7 @@ impl Direction {
     }
 }
 
-pub fn of_nodes(graph: &Graph, rows: &[Row], ranges: &[Range]) -> Vec<Direction> {
+pub fn of_nodes(graph: &Graph, rows: &[Row], ranges: &[Interval]) -> Vec<Direction> {
     let mut directions = vec![Direction::UNUSED; ranges.len()];
     for row in rows {
         directions[row.expression].join(match (row.lower.is_finite(), row.upper.is_finite()) {
@@ -60,7 +61,7 @@ pub fn of_nodes(graph: &Graph, rows: &[Row], ranges: &[Range]) -> Vec<Direction>
         for (place, &operand) in operands.iter().enumerate().filter(|_| own != Direction::UNUSED) {
             use Operator::*;
             directions[operand].join(match (graph.operator(id), place) {
-                (Defined(_) | Sum | Min | Max | Exp | Tanh | Sinh, _) | (Minus, 0) => own,
+                (Defined(_) | Sum | Min | Max | Call(Exp) | Tanh | Sinh, _) | (Minus, 0) => own,
                 (Minus | Negate, _) => own.reversed(),
                 (Product, _) if operands.len() == 2 => scaled_by(operands[1 - place]),
                 (Divide, 0) => scaled_by(operands[1]),

@@ -1,4 +1,8 @@
 //! A model's expressions, whichever format they came from.
+//!
+//! It is a file's syntax, to be written back, so it has operators that a `Node` of a model lacks.
+
+use crate::model::Function;
 
 pub type Id = usize;
 
@@ -16,10 +20,7 @@ pub enum Operator {
     Product,
     Divide,
     Power,
-    Abs,
-    Exp,
-    Sin,
-    Cos,
+    Call(Function),
     Min,
     Max,
     Tanh,

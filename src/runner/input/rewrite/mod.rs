@@ -12,8 +12,10 @@ mod tests;
 
 pub use graph::{Graph, Id, Operator};
 
+use crate::model::Function::{Abs, Cos, Exp, Sin};
+use crate::signomial::Interval;
 use direction::Direction;
-use range::{INFINITE, Range};
+use range::INFINITE;
 
 /// How the names of added variables and rows start.
 pub const ADDED_PREFIX: &str = "espcuts_operand";
@@ -23,6 +25,9 @@ const MOST_LEVELS: u8 = 3;
 
 /// Up to this argument, exp(2x) is of a size that SCIP's LP can handle.
 const TAME_ARGUMENT: f64 = 8.0;
+
+/// Relative room for rounding in a range that becomes a variable's bounds.
+const ROUNDING: f64 = 1e-12;
 
 /// lower ≤ expression ≤ upper. An objective counts as bounded on the side that is worse.
 #[derive(Clone, Copy)]
@@ -74,7 +79,7 @@ pub fn rewrite(graph: &mut Graph, rows: &[Row], bounds: &[(f64, f64)]) -> Additi
 
 struct Rewriter<'a> {
     graph: &'a mut Graph,
-    ranges: Vec<Range>,
+    ranges: Vec<Interval>,
     additions: Additions,
 }
 
@@ -92,7 +97,7 @@ impl Rewriter<'_> {
             Cosh => self.half_of_exponentials(Sum, operands[0]),
             Tan => {
                 let x = self.repeatable(operands[0]);
-                let parts = [Sin, Cos].map(|function| self.graph.add(function, &[x]));
+                let parts = [Sin, Cos].map(|function| self.graph.add(Call(function), &[x]));
                 self.graph.add_identity(Divide, &parts)
             }
             _ => return self.graph.inherit_levels(id),
@@ -125,7 +130,7 @@ impl Rewriter<'_> {
         let constant = |id: &Id| self.graph.constant(*id).map(|value| sign * value);
         let best = operands.iter().filter_map(constant).reduce(f64::max);
         operands.retain(|id| constant(id).is_none());
-        let floors = operands.iter().map(|&id| self.ranges[id].scaled(sign).lower.max(-INFINITE));
+        let floors = operands.iter().map(|&id| self.ranges[id].scale(sign).lower.max(-INFINITE));
         let floor = floors.fold(f64::NEG_INFINITY, f64::max);
         operands.extend(best.filter(|&best| best > floor).map(|it| self.graph.number(sign * it)));
         operands
@@ -136,11 +141,11 @@ impl Rewriter<'_> {
         use Operator::*;
         let pair = [a, b].map(|operand| self.repeatable(operand));
         let [sum, difference] = [Sum, Minus].map(|operator| self.graph.add(operator, &pair));
-        let distance = self.graph.add(Abs, &[difference]);
+        let distance = self.graph.add(Call(Abs), &[difference]);
         let double = self.graph.add(if sign > 0.0 { Sum } else { Minus }, &[sum, distance]);
         let result = self.half(double);
-        let range = self.range(a).scaled(sign).max(self.range(b).scaled(sign)).scaled(sign);
-        self.ranges.resize(result, Range::ANY);
+        let range = range::of_extremum(sign, [self.range(a), self.range(b)]);
+        self.ranges.resize(result, Interval::ENTIRE);
         self.ranges.push(range);
         result
     }
@@ -149,7 +154,7 @@ impl Rewriter<'_> {
     fn half_of_exponentials(&mut self, joint: Operator, x: Id) -> Id {
         let x = self.repeatable(x);
         let exponents = [x, self.graph.add(Operator::Negate, &[x])];
-        let powers = exponents.map(|exponent| self.graph.add(Operator::Exp, &[exponent]));
+        let powers = exponents.map(|exponent| self.graph.add(Operator::Call(Exp), &[exponent]));
         let double = self.graph.add(joint, &powers);
         self.half(double)
     }
@@ -158,7 +163,7 @@ impl Rewriter<'_> {
     /// large, it is s(−|x + |x||) − s(−|x − |x||), whose exponents are never positive.
     fn tanh(&mut self, x: Id) -> Id {
         use Operator::*;
-        let Range { lower, upper } = self.ranges[x];
+        let Interval { lower, upper } = self.ranges[x];
         let x = self.repeatable(x);
         let parts = if upper.min(-lower) <= TAME_ARGUMENT {
             let rises = upper <= -lower;
@@ -167,10 +172,10 @@ impl Rewriter<'_> {
             let (one, step) = (self.graph.number(1.0), self.step(exponent));
             if rises { [one, step] } else { [step, one] }
         } else {
-            let magnitude = self.graph.add(Abs, &[x]);
+            let magnitude = self.graph.add(Call(Abs), &[x]);
             [Sum, Minus].map(|joint| {
                 let doubled_part = self.graph.add(joint, &[x, magnitude]);
-                let size = self.graph.add(Abs, &[doubled_part]);
+                let size = self.graph.add(Call(Abs), &[doubled_part]);
                 let exponent = self.graph.add(Negate, &[size]);
                 self.step(exponent)
             })
@@ -180,7 +185,7 @@ impl Rewriter<'_> {
 
     /// 2 / (1 + eᵗ)
     fn step(&mut self, t: Id) -> Id {
-        let terms = [self.graph.number(1.0), self.graph.add(Operator::Exp, &[t])];
+        let terms = [self.graph.number(1.0), self.graph.add(Operator::Call(Exp), &[t])];
         let fraction = [self.graph.number(2.0), self.graph.add(Operator::Sum, &terms)];
         self.graph.add(Operator::Divide, &fraction)
     }
@@ -203,13 +208,15 @@ impl Rewriter<'_> {
     /// Without the bounds, SCIP would derive far wider ones from the identities.
     fn new_variable(&mut self, stands_for: Id) -> Id {
         let index = self.additions.variables();
-        self.additions.bounds.push(self.range(stands_for).as_bounds());
+        self.additions
+            .bounds
+            .push(range::open_ended(self.range(stands_for)).widen(ROUNDING, 0.0).into());
         self.graph.add(Operator::Added(index), &[])
     }
 
-    fn range(&self, id: Id) -> Range {
-        let known = || self.ranges.get(id).copied().unwrap_or(Range::ANY);
-        self.graph.constant(id).map_or_else(known, Range::point)
+    fn range(&self, id: Id) -> Interval {
+        let known = || self.ranges.get(id).copied().unwrap_or(Interval::ENTIRE);
+        self.graph.constant(id).map_or_else(known, Interval::point)
     }
 
     /// Adds lower ≤ operand − variable ≤ upper.

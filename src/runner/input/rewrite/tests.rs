@@ -19,10 +19,7 @@ fn value(graph: &Graph, id: Id, point: &[f64], added: &[f64]) -> f64 {
         Negate => -at(0),
         Product => at(0) * at(1),
         Divide => at(0) / at(1),
-        Abs => at(0).abs(),
-        Exp => at(0).exp(),
-        Sin => at(0).sin(),
-        Cos => at(0).cos(),
+        Call(function) => function.value(at(0)),
         other => panic!("{other:?} is left"),
     };
     assert!(result.abs() < INFINITE);
@@ -141,7 +138,7 @@ fn random_expression(
         1 => (Minus, vec![a, b], x - y),
         2 => (Product, vec![a, b], x * y),
         3 => (Tanh, vec![a], x.tanh()),
-        4 => (Abs, vec![a], x.abs()),
+        4 => (Call(Abs), vec![a], x.abs()),
         5..=7 => (Max, vec![a, b], x.max(y)),
         _ => (Min, vec![a, b], x.min(y)),
     };

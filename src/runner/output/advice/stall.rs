@@ -44,6 +44,11 @@ impl Stall<'_> {
         (0..variables.len()).filter(is_named).filter(can_move).collect()
     }
 
+    fn users_variables_below(&self, roots: impl Iterator<Item = usize>) -> Vec<usize> {
+        let all = self.model.variables_below(&roots.collect::<Vec<_>>()).into_iter();
+        all.filter(|&j| internal::is_users(&self.model.variables[j])).collect()
+    }
+
     /// `None` without any.
     fn names(&self, variables: impl IntoIterator<Item = usize>) -> Option<String> {
         let names: Vec<_> = variables.into_iter().map(|j| &self.model.variables[j].name).collect();
@@ -68,11 +73,7 @@ impl Stall<'_> {
     fn poles(&self) -> Option<String> {
         let requirements = self.model.requirements().into_iter();
         let poles = requirements.filter(|(_, it)| *it == Requirement::Open);
-        let mut variables: Vec<_> = poles.flat_map(|it| self.model.variables_of(it.0)).collect();
-        variables.retain(|&j| internal::is_users(&self.model.variables[j]));
-        variables.sort_unstable();
-        variables.dedup();
-        let names = self.names(variables)?;
+        let names = self.names(self.users_variables_below(poles.map(|it| it.0)))?;
         Some(format!(
             "A divisor or the argument of a logarithm can reach zero within the bounds of {names}. \
              Bounds that keep it away from zero strengthen the dual bound."
@@ -116,11 +117,7 @@ impl Stall<'_> {
         let is_named = |row: &&Row| internal::is_users_row(row) && self.has_sum_on_larger_side(row);
         let rows: Vec<_> = self.model.rows.iter().filter(is_named).collect();
         let names: Vec<_> = rows.iter().map(|row| &row.name).collect();
-        let mut variables: Vec<_> =
-            rows.iter().flat_map(|row| self.model.variables_of(row.body)).collect();
-        variables.retain(|&j| internal::is_users(&self.model.variables[j]));
-        variables.sort_unstable();
-        variables.dedup();
+        let variables = self.users_variables_below(rows.iter().map(|row| row.body));
         let advice = self.unbounded_among(&variables).map(|names| {
             format!(" Their variables without a finite bound are {names}: bounds on these help.")
         });
