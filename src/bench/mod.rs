@@ -14,6 +14,8 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
+use crate::runner::messages::words::count as counted;
+
 /// Compares espcuts's settings on your models.
 #[derive(Parser)]
 #[command(name = "espcuts-bench", version)]
@@ -77,11 +79,6 @@ fn printable(text: &str) -> String {
         }
     }
     shown
-}
-
-/// "1 model", "2 models".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn non_negative(text: &str) -> Result<f64, String> {

@@ -6,7 +6,7 @@ mod ampl;
 mod configure;
 pub mod input;
 mod memory;
-mod messages;
+pub mod messages;
 pub mod output;
 mod signals;
 mod solve;
