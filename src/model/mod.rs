@@ -10,6 +10,7 @@ mod polish;
 mod ranges;
 mod rescaling;
 mod runaway;
+mod slack;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
