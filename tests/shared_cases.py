@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from shared_objective import agrees
+
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared/cases"
 RUNNER = ROOT / "target/release/espcuts-run"
@@ -20,6 +22,8 @@ def holds(case):
     if run.returncode != 0:
         return may_stop and run.returncode == 2 and case["file"] in run.stderr
     result = json.loads(run.stdout)
+    if not agrees(CASES / case["file"], result):
+        return False
     if case["optimum"] == "unbounded":
         return result["status"] in ("unbounded", *UNFINISHED) and result["dual_bound"] is None
 

@@ -1,7 +1,7 @@
 """Solves the models of ../shared/minlplib briefly, and checks all that can be checked.
 
 No run may crash, no bound may contradict MINLPLib's unless SCIP alone does too, an independent
-checker must accept each solution, and the audit must pass wherever a solution is found.
+checker must accept each solution and its value, and the audit must pass wherever one is found.
 """
 
 import argparse
@@ -13,6 +13,8 @@ import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from shared_objective import agrees
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -32,7 +34,9 @@ def solve(model, limit, *options):
         return None
     if run.returncode != 0:
         raise AssertionError(f"{options}: exit {run.returncode}: {run.stderr[-900:]}")
-    return json.loads(run.stdout)
+    result = json.loads(run.stdout)
+    assert agrees(model, result), f"{options}: the solution is not worth {result['primal_bound']}"
+    return result
 
 
 def contradicts(result, known):

@@ -18,7 +18,7 @@ use super::output::log::Log;
 use super::output::report::Report;
 use super::output::results::Outputs;
 use super::output::verdict::{self, Verdict};
-use super::output::{advice, closing, description, summary};
+use super::output::{advice, closing, description, objective, summary};
 use super::signals::Signals;
 use crate::plugin::{self, Written};
 
@@ -124,7 +124,7 @@ impl<'a> Job<'a> {
         if !written.model.is_complete {
             verdict::check_other_constraints(&self.solver, &mut review);
         }
-        let verdict = Verdict::of(&review, outcome.status);
+        let verdict = Verdict::of(&review, &outcome);
         verdict.apply(&mut outcome);
         let best = self.solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         let mut report = Report {
@@ -145,6 +145,7 @@ impl<'a> Job<'a> {
             peak_memory_mb: None,
             error,
         };
+        objective::restate(&mut report, scip, &written);
         let (signals, memory) = (&self.signals, SystemLimits::read());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
         advice::add(&mut report, scip, &written, &should_stop);
@@ -199,8 +200,13 @@ impl<'a> Job<'a> {
     /// Ends the log as SCIP does, unless the final check has overruled that, or a search of ours
     /// has run in SCIP's presolving, after which SCIP gives no dual bound.
     fn show_closing_lines(&self, report: &Report) {
+        let differs = report.verdict.overrules() || report.verdict.is_restated;
+        if differs {
+            // The file has SCIP's lines already. A failure to write shows with the summary.
+            let _ = self.log.record(&format!("\n{}", closing::lines(report)));
+        }
         if let Some(scips) = self.log.take_closing_lines() {
-            let is_apt = !report.verdict.overrules() && scips.contains("Dual Bound");
+            let is_apt = !differs && scips.contains("Dual Bound");
             Log::show(&if is_apt { scips } else { closing::lines(report) });
         }
     }

@@ -1,6 +1,8 @@
 //! Helpers for tests that start `espcuts-run`.
 #![allow(dead_code)] // Each test program uses a part.
 
+pub mod objective;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -57,9 +59,13 @@ pub fn runner() -> Command {
     command
 }
 
-/// Solves `model` and returns the JSON result. The exit code must be 0.
+/// Solves `model` and returns the JSON result. The exit code must be 0, and the bounds must agree
+/// with the solution.
 pub fn solve(model: impl AsRef<OsStr>, args: &[&str]) -> Value {
-    Run::of(runner().arg(model).args(["--quiet", "--json", "-"]).args(args)).expect_code(0).json()
+    let run = Run::of(runner().arg(&model).args(["--quiet", "--json", "-"]).args(args));
+    let result = run.expect_code(0).json();
+    objective::assert_agrees(Path::new(&model), &result);
+    result
 }
 
 #[track_caller]
@@ -155,8 +161,11 @@ impl Folder {
         Run::of(&mut self.command(line))
     }
 
-    /// As [`run`](Self::run), for a quiet solve that must exit with 0.
+    /// As [`run`](Self::run), for a quiet solve that must exit with 0. The model comes first,
+    /// and the bounds must agree with the solution.
     pub fn solve(&self, line: &str) -> Value {
-        self.run(&format!("{line} --quiet --json -")).expect_code(0).json()
+        let result = self.run(&format!("{line} --quiet --json -")).expect_code(0).json();
+        objective::assert_agrees(&self.path(line.split_whitespace().next().unwrap()), &result);
+        result
     }
 }

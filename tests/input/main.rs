@@ -3,6 +3,8 @@
 mod damaged;
 mod forms;
 mod native;
+#[path = "../common/objective.rs"]
+mod objective;
 mod operators;
 mod ordinary;
 
@@ -49,7 +51,9 @@ impl Desk {
     fn solve(&self, arguments: &[&str], case: &str) -> Value {
         let output = self.run(arguments);
         assert!(output.status.success(), "{case}: {}", String::from_utf8_lossy(&output.stderr));
-        serde_json::from_slice(&output.stdout).unwrap()
+        let result = serde_json::from_slice(&output.stdout).unwrap();
+        objective::assert_agrees(&self.folder.path().join(arguments[0]), &result);
+        result
     }
 
     /// Asserts exit code 2 and one line that names `file`, and returns the rest of the line.

@@ -11,6 +11,7 @@ mod discovery;
 mod faults;
 mod log;
 mod models;
+mod objective;
 mod plugin;
 mod solving;
 mod start;

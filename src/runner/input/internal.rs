@@ -16,11 +16,14 @@ const OBJECTIVE_CONSTANTS: [&str; 3] = ["objconst", "objconstant", "objconstvar"
 const PREFIXES: [&str; 3] = ["indslack_", "_logic", ADDED_PREFIX];
 
 pub fn is_users(variable: &Variable) -> bool {
-    let Variable { name, bounds, cost, .. } = variable;
-    let is_free = bounds.lower.is_infinite() && bounds.upper.is_infinite();
-    let is_objective = OBJECTIVE_VARIABLES.contains(&name.as_str()) && is_free && *cost != 0.0;
+    let Variable { name, bounds, .. } = variable;
     let is_constant = OBJECTIVE_CONSTANTS.contains(&name.as_str()) && bounds.width() == 0.0;
-    !is_objective && !is_constant && !is_added(name)
+    !is_objective(variable) && !is_constant && !is_added(name)
+}
+
+pub fn is_objective(Variable { name, bounds, cost, .. }: &Variable) -> bool {
+    let is_free = bounds.lower.is_infinite() && bounds.upper.is_infinite();
+    OBJECTIVE_VARIABLES.contains(&name.as_str()) && is_free && *cost != 0.0
 }
 
 pub fn is_users_row(row: &Row) -> bool {

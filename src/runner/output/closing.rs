@@ -3,7 +3,6 @@
 use scip_wrapper::Status;
 
 use super::report::Report;
-use crate::runner::input::options::parameters::DEFAULT_GAP;
 
 pub const OPTIMAL: &str = "optimal solution found";
 /// SCIP's stand-in for an infinite bound.
@@ -14,7 +13,7 @@ pub fn status_text(report: &Report) -> &str {
     match report.outcome.status {
         _ if report.error.is_some() => "solver error",
         _ if report.verdict.is_unverified => "unverified",
-        Status::GapLimit if report.outcome.gap <= DEFAULT_GAP => OPTIMAL,
+        Status::GapLimit if !report.verdict.is_gap_wide => OPTIMAL,
         _ => &report.outcome.status_text,
     }
 }

@@ -7,6 +7,7 @@ pub mod console;
 pub mod description;
 pub mod file;
 pub mod log;
+pub mod objective;
 pub mod report;
 pub mod results;
 pub mod summary;

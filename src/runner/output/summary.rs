@@ -1,10 +1,7 @@
 //! The result of a solve, for people.
 
-use scip_wrapper::Status;
-
 use super::report::Report;
 use crate::plugin::{AuditReport, Statistics};
-use crate::runner::input::options::parameters::DEFAULT_GAP;
 use crate::runner::messages::words::{self, row};
 
 const MAX_LISTED_VARIABLES: usize = 20;
@@ -40,9 +37,8 @@ pub fn text(report: &Report) -> String {
 }
 
 fn status(report: &Report) -> String {
-    let is_wide = report.outcome.status == Status::GapLimit && report.outcome.gap > DEFAULT_GAP;
     match (report.status(), report.system_limit_mb) {
-        ("optimal", _) if is_wide => "within the gap limit".into(),
+        ("optimal", _) if report.verdict.is_gap_wide => "within the gap limit".into(),
         ("memory_limit", Some(limit)) => {
             format!("memory_limit (the system allows this process {limit} MB)")
         }

@@ -3,21 +3,27 @@
 use scip_wrapper::{Outcome, Solver, Status};
 
 use crate::plugin::Review;
+use crate::runner::input::options::parameters::DEFAULT_GAP;
 
+#[derive(Default)]
 pub struct Verdict {
     /// The search ended, but its result can be called neither optimal nor infeasible.
     pub is_unverified: bool,
     /// The best point is no solution.
     pub is_solution_refuted: bool,
     pub is_bound_withheld: bool,
+    /// The primal bound is not SCIP's, but the objective as written at the same point.
+    pub is_restated: bool,
+    /// The search stopped at a gap limit above the default.
+    pub is_gap_wide: bool,
     /// Of the best point, refuted or not.
     pub violation: Option<f64>,
     pub search: &'static str,
 }
 
 impl Verdict {
-    pub fn of(review: &Review, status: Status) -> Self {
-        let is_doubted = match status {
+    pub fn of(review: &Review, outcome: &Outcome) -> Self {
+        let is_doubted = match outcome.status {
             Status::Optimal
             | Status::GapLimit
             | Status::Infeasible
@@ -35,6 +41,8 @@ impl Verdict {
             is_bound_withheld: review.is_bound_doubted
                 || review.has_given_up
                 || (is_unverified && !review.is_solution_refuted),
+            is_restated: false,
+            is_gap_wide: outcome.status == Status::GapLimit && outcome.gap > DEFAULT_GAP,
             violation: review.violation,
             search: review.search,
         }

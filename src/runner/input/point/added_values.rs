@@ -1,12 +1,28 @@
 //! Completes a user's point with the variables that rewriting added to the model.
 
 use crate::model::Model;
-use crate::runner::input::rewrite::{ADDED_PREFIX, variable_name};
+use crate::runner::input::rewrite::ADDED_PREFIX;
 use std::collections::{BTreeMap, HashMap};
 
 /// Gives each added variable that `point` lacks the value of the expression that it stands for.
 /// The user's variables that it lacks count as `missing`; what a NaN reaches stays left out.
 pub fn fill_added_values(model: &Model, point: &mut HashMap<String, f64>, missing: f64) {
+    let name = |j: usize| &model.variables[j].name;
+    let given = |j| point.get(name(j)).copied().unwrap_or(missing);
+    let mut coordinates: Vec<f64> = (0..model.variables.len()).map(given).collect();
+    let is_open = |j| !point.contains_key(name(j));
+    let found = set_added_values(model, &mut coordinates, is_open, |_| f64::NAN);
+    point.extend(found.into_iter().map(|j| (name(j).clone(), coordinates[j])));
+}
+
+/// Sets each added variable that is open to the value of its expression, or to `fallback` if that
+/// has none. Returns the former.
+pub fn set_added_values(
+    model: &Model,
+    coordinates: &mut [f64],
+    is_open: impl Fn(usize) -> bool,
+    fallback: impl Fn(usize) -> f64,
+) -> Vec<usize> {
     let number = |variable: usize| {
         model.variables[variable].name.strip_prefix(ADDED_PREFIX)?.parse::<u32>().ok()
     };
@@ -18,33 +34,29 @@ pub fn fill_added_values(model: &Model, point: &mut HashMap<String, f64>, missin
             rows_of.entry(last).or_default().push(row);
         }
     }
-    let given = |name| point.get(name).copied().unwrap_or(missing);
-    let mut coordinates: Vec<f64> = model.variables.iter().map(|it| given(&it.name)).collect();
-    let mut values = vec![0.0; model.nodes.len()];
-    for ((number, variable), rows) in rows_of {
-        if point.contains_key(&variable_name(number)) {
-            continue;
-        }
+    let (mut values, mut found) = (vec![0.0; model.nodes.len()], Vec::new());
+    for ((_, variable), rows) in rows_of.into_iter().filter(|&((_, j), _)| is_open(j)) {
         coordinates[variable] = 0.0;
         let (mut least, mut most, mut is_defined) = (f64::NEG_INFINITY, f64::INFINITY, true);
         for row in rows {
             for node in model.below(row.body) {
-                values[node] = model.nodes[node].value(&coordinates, &values);
+                values[node] = model.nodes[node].value(coordinates, &values);
             }
             is_defined &= values[row.body].is_finite();
             least = least.max(values[row.body] - row.sides.upper);
             most = most.min(values[row.body] - row.sides.lower);
         }
         let value = if least.is_finite() { least } else { most };
-        coordinates[variable] = if is_defined { value } else { f64::NAN };
-        point.extend(is_defined.then(|| (variable_name(number), value)));
+        coordinates[variable] = if is_defined { value } else { fallback(variable) };
+        found.extend(is_defined.then_some(variable));
     }
+    found
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::runner::input::rewrite::row_name;
+    use crate::runner::input::rewrite::{row_name, variable_name};
     use crate::signomial::Interval;
 
     #[test]

@@ -1,9 +1,9 @@
 //! Gives a user's point the values that follow from the model.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::added_values::fill_added_values;
-use crate::model::Model;
+use super::added_values::{fill_added_values, set_added_values};
+use crate::model::{Model, Units};
 use crate::runner::input::internal;
 
 /// The values in the model's order; NaN for a name that is missing.
@@ -40,27 +40,31 @@ pub fn complete(model: &Model, given: &[f64]) -> (Vec<f64>, bool) {
             (point[j], is_open[j]) = (variable.bounds.lower, false);
         }
     }
-    let (values, is_nonlinear) = (model.evaluate(&point), model.is_nonlinear());
-    let mut uses: Vec<Vec<(usize, f64)>> = vec![Vec::new(); point.len()];
-    for (row, declared) in model.rows.iter().enumerate() {
-        model.for_each_summand(declared.body, |weight, node| {
-            if is_open.get(node) == Some(&true) && !is_nonlinear[node] {
-                uses[node].push((row, weight));
-            }
-        });
-    }
-    let mut used_rows = HashSet::new();
-    for (j, variable) in model.variables.iter().enumerate().filter(|(_, it)| it.cost != 0.0) {
-        let &[(row, weight)] = &uses[j][..] else { continue };
-        let (sides, rest) = (model.rows[row].sides, values[model.rows[row].body]);
-        let side =
-            if model.sense() * variable.cost * weight > 0.0 { sides.lower } else { sides.upper };
-        let value = (side - rest) / weight;
-        if value.is_finite() && !variable.is_integer && used_rows.insert(row) {
-            (point[j], is_open[j]) = (variable.bounds.clamp(value), false);
+    let (values, mut slacks) = (model.evaluate(&point), model.slacks());
+    slacks.retain(|slack| is_open[slack.variable]);
+    slacks.dedup_by_key(|slack| slack.row);
+    for slack in slacks {
+        if let Some(value) = slack.tight(model, values[model.rows[slack.row].body]) {
+            (point[slack.variable], is_open[slack.variable]) = (value, false);
         }
     }
     (point, is_open.contains(&true))
+}
+
+/// A solution with each variable that stands for an expression at that expression's value, so that
+/// its objective is the one that the user wrote. The user's variables stay.
+pub fn with_exact_stand_ins(model: &Model, units: &Units, solution: &[f64]) -> Vec<f64> {
+    let (mut point, mut slacks) = (solution.to_vec(), model.slacks());
+    set_added_values(model, &mut point, |_| true, |j| solution[j]);
+    slacks.retain(|slack| internal::is_objective(&model.variables[slack.variable]));
+    slacks.dedup_by_key(|slack| slack.row);
+    slacks.iter().for_each(|slack| point[slack.variable] = 0.0);
+    let (values, _) = model.evaluate_near_poles(&point, units);
+    for slack in slacks {
+        let exact = slack.tight(model, values[model.rows[slack.row].body]);
+        point[slack.variable] = exact.unwrap_or(solution[slack.variable]);
+    }
+    point
 }
 
 #[cfg(test)]
