@@ -10,20 +10,19 @@ mod c_api;
 mod convex;
 mod cuts;
 
-mod input;
-
 mod logspace;
 
 mod lp;
 
 mod model;
 
-mod output;
-
 mod plugin;
 pub use plugin::{Setting, Statistics};
 
 mod runner;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub use runner::input::properties::assert_for as assert_input_properties;
 pub use runner::run_main;
 
 #[cfg(feature = "russcip")]

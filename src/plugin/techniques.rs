@@ -7,7 +7,7 @@ use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::overrides::AGGREGATION_ROUNDS;
 use super::instance::{Part, Switch};
 use super::reformulate::{cleared_constraints, factored_form};
-use super::safeguards::{domains, dual_tolerance, false_reductions, symmetry, verification};
+use super::safeguards::{domains, dual_tolerance, false_reductions, slack, symmetry, verification};
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
@@ -32,6 +32,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("units", in_lineup, &[Auto], "solve a model with extreme units in natural ones, in a SCIP instance of its own"),
     new("domains", domains::include, &[Auto], "add the domains of roots, quotients and logarithms as constraints"),
     new("verification", verification::include, &[Auto], "reject solutions that fail on the model as written"),
+    new("slack", slack::include, &[Auto], "take the slack out of the objective's variable in each best solution"),
     new("symmetry", symmetry::include, &[Auto], "turn SCIP's symmetry handling off where it can see a false symmetry"),
     new("reductions", false_reductions::include, &[Auto], "turn off two reductions of SCIP's where they can remove solutions"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),

@@ -6,19 +6,20 @@ use std::sync::OnceLock;
 
 use scip_wrapper::{Failure, Solver, Status};
 
-use super::arguments::Arguments;
-use super::configure::{self, Parameters, SETTING_PARAMETER};
-use super::error::{RunError, cannot_write, note};
-use super::log::Log;
-use super::memory::SystemLimits;
-use super::outputs::Outputs;
-use super::report::Report;
+use super::configure;
+use super::input::options::arguments::Arguments;
+use super::input::options::parameters::{Parameters, SETTING_PARAMETER};
+use super::input::point::{completion, start::Start};
+use super::input::{self, PreparedModel, internal};
+use super::memory::{self, SystemLimits};
+use super::messages::error::{RunError, cannot_write, note};
+use super::output::file::is_stream;
+use super::output::log::Log;
+use super::output::report::Report;
+use super::output::results::Outputs;
+use super::output::verdict::{self, Verdict};
+use super::output::{advice, closing, description, objective, summary};
 use super::signals::Signals;
-use super::start::Start;
-use super::verdict::{self, Verdict};
-use super::{advice, closing, completion, description, internal, summary};
-use crate::input::{self, PreparedModel};
-use crate::output::is_stream;
 use crate::plugin::{self, Written};
 
 pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
@@ -123,7 +124,7 @@ impl<'a> Job<'a> {
         if !written.model.is_complete {
             verdict::check_other_constraints(&self.solver, &mut review);
         }
-        let verdict = Verdict::of(&review, outcome.status);
+        let verdict = Verdict::of(&review, &outcome);
         verdict.apply(&mut outcome);
         let best = self.solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         let mut report = Report {
@@ -141,12 +142,14 @@ impl<'a> Job<'a> {
             threads: self.arguments.threads,
             is_concurrent,
             system_limit_mb,
+            peak_memory_mb: None,
             error,
         };
+        objective::restate(&mut report, scip, &written);
         let (signals, memory) = (&self.signals, SystemLimits::read());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
         advice::add(&mut report, scip, &written, &should_stop);
-        Ok(report)
+        Ok(Report { peak_memory_mb: memory::peak_megabytes(), ..report })
     }
 
     /// Hands over the user's points, says what was found, and tells whether to solve concurrently.
@@ -197,8 +200,13 @@ impl<'a> Job<'a> {
     /// Ends the log as SCIP does, unless the final check has overruled that, or a search of ours
     /// has run in SCIP's presolving, after which SCIP gives no dual bound.
     fn show_closing_lines(&self, report: &Report) {
+        let differs = report.verdict.overrules() || report.verdict.is_restated;
+        if differs {
+            // The file has SCIP's lines already. A failure to write shows with the summary.
+            let _ = self.log.record(&format!("\n{}", closing::lines(report)));
+        }
         if let Some(scips) = self.log.take_closing_lines() {
-            let is_apt = !report.verdict.overrules() && scips.contains("Dual Bound");
+            let is_apt = !differs && scips.contains("Dual Bound");
             Log::show(&if is_apt { scips } else { closing::lines(report) });
         }
     }

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use super::{slice};
+use super::slice;
 use crate::api::{call, get};
 use crate::params::c_string;
 use crate::sys::{SCIP_SOL, SCIP_VAR};

@@ -6,5 +6,6 @@ mod even_roots;
 pub mod false_reductions;
 pub mod review;
 pub mod second_opinion;
+pub mod slack;
 pub mod symmetry;
 pub mod verification;
