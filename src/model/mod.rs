@@ -1,6 +1,8 @@
 //! The model as the user wrote it, with every digit and every domain. Nothing here knows of SCIP.
 
 mod check;
+mod curvature;
+mod derivatives;
 mod domains;
 mod expression;
 mod extremes;
@@ -17,6 +19,8 @@ mod tests;
 mod units;
 
 pub use check::Flaw;
+pub use curvature::{Convex, Epigraph};
+pub use derivatives::{Hessian, Slopes};
 pub use domains::Requirement;
 pub use expression::{Function, Node};
 pub use extremes::Extremes;

@@ -2,11 +2,9 @@
 //!
 //! A point that was found in other units meets a row of large terms only relative to them.
 
-use rustc_hash::FxHashMap;
-
 use super::check::floor;
 use super::fit::Fit;
-use super::{Function, Model, Node, Units};
+use super::{Model, Units};
 
 const MAX_STEPS: usize = 12;
 
@@ -82,68 +80,10 @@ impl Model {
         let steps = fit.solve(point.len()).into_iter().enumerate();
         self.within_bounds(steps.map(|(j, step)| point[j] + worst * step * scale(j)).collect())
     }
-
-    /// The derivatives of a node by its variables.
-    pub(super) fn gradient(&self, root: usize, values: &[f64]) -> Vec<(usize, f64)> {
-        let (mut slopes, mut gradient) = (FxHashMap::from_iter([(root, 1.0)]), Vec::new());
-        for index in self.below(root).into_iter().rev() {
-            let outer: f64 = slopes[&index];
-            if let Node::Variable(j) = self.nodes[index] {
-                gradient.push((j, outer));
-            }
-            for (child, slope) in self.nodes[index].slopes(values[index], values) {
-                *slopes.entry(child).or_default() += outer * slope;
-            }
-        }
-        gradient
-    }
 }
 
 struct Miss {
     body: usize,
     change: f64,
     size: f64,
-}
-
-impl Node {
-    /// The derivative by each child, where the node has the value `own`.
-    fn slopes(&self, own: f64, values: &[f64]) -> Vec<(usize, f64)> {
-        match *self {
-            Self::Variable(_) | Self::Constant(_) => Vec::new(),
-            Self::Sum { ref terms, .. } => terms.iter().map(|&(w, child)| (child, w)).collect(),
-            Self::Product { coefficient, ref factors } => {
-                let mut slopes: Vec<_> =
-                    factors.iter().map(|&child| (child, coefficient)).collect();
-                let (mut before, mut after) = (1.0, 1.0);
-                for (k, last) in (0..factors.len()).zip((0..factors.len()).rev()) {
-                    slopes[k].1 *= before;
-                    slopes[last].1 *= after;
-                    (before, after) = (before * values[factors[k]], after * values[factors[last]]);
-                }
-                slopes
-            }
-            Self::Power { base, exponent } => {
-                vec![(base, exponent * values[base].powf(exponent - 1.0))]
-            }
-            Self::VariablePower { base, exponent } => vec![
-                (base, own * values[exponent] / values[base]),
-                (exponent, own * values[base].ln()),
-            ],
-            Self::Call(function, argument) => vec![(argument, function.slope(values[argument]))],
-        }
-    }
-}
-
-impl Function {
-    fn slope(self, x: f64) -> f64 {
-        match self {
-            Self::Exp => x.exp(),
-            Self::Log => x.recip(),
-            Self::Entropy => -1.0 - x.ln(),
-            Self::Abs => x.signum(),
-            Self::Sin => x.cos(),
-            Self::Cos => -x.sin(),
-            Self::SignedPower(exponent) => exponent * x.abs().powf(exponent - 1.0),
-        }
-    }
 }

@@ -97,6 +97,33 @@ fn a_rescaled_copy_has_the_same_solutions_and_objective() {
 }
 
 #[test]
+fn hessians_agree_with_differences() {
+    let (mut agreed, mut compared) = (0, 0);
+    for_defined_points(|model, point, values| {
+        let slopes = |values: &[f64]| model.slopes([(2.0, 8), (-0.5, 7)].into_iter(), values);
+        let (here, mut matrix) = (slopes(values), [[0.0; 3]; 3]);
+        let hessian = model.hessian(&here, values, |_| true, usize::MAX).unwrap();
+        for (i, j, entry) in hessian.products.iter().flat_map(|&product| hessian.entries(product)) {
+            matrix[i.min(j)][i.max(j)] += entry;
+        }
+        for (i, j) in (0..3).flat_map(|i| (0..3).map(move |j| (i, j))) {
+            let at = |share: f64| {
+                let mut moved = point.to_vec();
+                moved[j] *= 1.0 + share;
+                slopes(&model.evaluate(&moved)).by_node[i]
+            };
+            let expected = (at(1e-6) - at(-1e-6)) / 2e-6;
+            let found = matrix[i.min(j)][i.max(j)] * point[j];
+            if expected.abs() > 1e-4 * here.sizes[i] && found.is_finite() {
+                compared += 1;
+                agreed += usize::from((found - expected).abs() <= 1e-3 * expected.abs());
+            }
+        }
+    });
+    assert!(compared > 1000 && agreed * 100 >= compared * 99, "{agreed} of {compared}");
+}
+
+#[test]
 fn gradients_agree_with_differences() {
     let (mut agreed, mut compared) = (0, 0);
     for_defined_points(|model, point, values| {

@@ -8,6 +8,7 @@ mod conic;
 mod factors;
 mod interior;
 mod newton;
+pub mod smooth;
 #[cfg(test)]
 mod tests;
 
