@@ -11,6 +11,7 @@ mod factors;
 mod interior;
 mod least_norm;
 mod newton;
+pub mod smooth;
 #[cfg(test)]
 mod tests;
 

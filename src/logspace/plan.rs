@@ -77,7 +77,7 @@ impl Plan {
             plan.cases.len() <= 2 && FEW * (plan.ratios + plan.integers) <= unfixed;
         plan.is_beyond_scip = plan.form.is_exact
             && (is_nearly_geometric || FEW * plan.endless_variables(&program) >= unfixed);
-        Some(plan)
+        (plan.is_beyond_scip || !has_integer_equation(&plan.form)).then_some(plan)
     }
 
     /// Whether one convex solve decides it.
@@ -101,6 +101,12 @@ impl Plan {
             self.form.terms().filter(|term| !term.is_quadratic()).flat_map(|term| &term.powers);
         powers.filter(is_endless).map(|pair| pair.0).collect::<FxHashSet<_>>().len()
     }
+}
+
+/// Such an equation has isolated solutions, which no relaxation helps to find.
+fn has_integer_equation(form: &Form) -> bool {
+    let mut equations = form.constraints.iter().filter(|constraint| constraint.is_equation);
+    equations.any(|equation| equation.body.variables().all(|j| form.columns[j].is_integer))
 }
 
 /// Whether a divisor is a sum in integers that can be zero. Within any tolerance it can then also

@@ -2,6 +2,8 @@
 
 mod check;
 pub mod corners;
+mod curvature;
+mod derivatives;
 mod domains;
 mod expression;
 mod extremes;
@@ -21,6 +23,8 @@ mod tests;
 mod units;
 
 pub use check::Flaw;
+pub use curvature::{Convex, Epigraph};
+pub use derivatives::{Hessian, Slopes};
 pub use domains::Requirement;
 pub use expression::{Function, Node};
 pub use extremes::Extremes;

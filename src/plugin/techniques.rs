@@ -28,6 +28,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("loglift", |part| block_separator::include(part, log_lift::blocks), &[], "aggregate terms through the logarithms of their variables"),
     new("posynomial", |part| block_separator::include(part, posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", |part| block_separator::include(part, power::blocks), &[], "add cuts from the power transformation of a constraint"),
+    new("convex", in_lineup, &[Auto], "solve a model that is convex in its own variables by one interior-point solve"),
     new("logspace", in_lineup, &[Auto], "solve a signomial program in positive variables by a search of its own, in log space"),
     new("units", in_lineup, &[Auto], "solve a model with extreme units in natural ones, in a SCIP instance of its own"),
     new("domains", domains::include, &[Auto], "add the domains of roots, quotients and logarithms as constraints"),

@@ -15,6 +15,8 @@ mod quotients;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod whole;
 
 pub use program::{Constraint, Program};
 pub use tree::Tree;
+pub use whole::Whole;

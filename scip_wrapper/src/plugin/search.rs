@@ -24,6 +24,7 @@ queries! {
     has_begun_solving -> bool = SCIPgetStage, |stage| stage > STAGE_PROBLEM;
     is_past_transformation -> bool = SCIPgetStage, |stage| stage > 3;
     is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
+    is_searching -> bool = SCIPgetStage, |stage| stage == 9;
     /// Whether presolving or the search is under way.
     is_solving -> bool = SCIPgetStage, |stage| matches!(stage, 4..=6 | 8 | 9);
     /// Whether the problem is transformed and presolving has not begun.

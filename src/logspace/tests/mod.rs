@@ -4,6 +4,7 @@ mod sampled;
 mod written;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Plan, Points, Tree};
 use crate::model::{Model, Units};
@@ -23,7 +24,7 @@ fn keeper_of(model: &Model) -> Keeper<'_> {
 fn search(model: &Model, points: Points, other_threads: usize) -> Option<Search<Tree>> {
     let mut plan = Plan::of(model, &Units::of(model))?;
     plan.is_beyond_scip = plan.form.is_exact;
-    let tree = Tree::new(Rc::new(model.clone()), Rc::new(plan), points);
+    let tree = Tree::new(Arc::new(model.clone()), Rc::new(plan), points);
     Some(Search::new(tree, Settings { other_threads, is_sabotaged: false }))
 }
 

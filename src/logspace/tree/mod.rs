@@ -55,7 +55,7 @@ struct Descent {
 }
 
 pub struct Tree {
-    model: Rc<Model>,
+    model: Arc<Model>,
     plan: Rc<Plan>,
     points: Points,
     /// Each is `None` until it is opened, and holds `None` if it plainly has no point.
@@ -70,7 +70,7 @@ pub struct Tree {
 
 impl Tree {
     /// `plan` was made for `model`.
-    pub fn new(model: Rc<Model>, plan: Rc<Plan>, points: Points) -> Self {
+    pub fn new(model: Arc<Model>, plan: Rc<Plan>, points: Points) -> Self {
         let (cases, descents, solutions) = (Vec::new(), VecDeque::new(), Solutions::default());
         Self { model, plan, points, cases, descents, descending: 0, solutions, eased_until: None }
     }

@@ -101,7 +101,9 @@ impl Contest {
         let (plugin, scip) = (&*self.plugin, self.plugin.scip);
         let has_run = plugin.findings.borrow().work > 0;
         let is_watched = has_run || plugin.is_held.get() || lineup::may_have_entrants(plugin);
-        let is_at_stop = has_run && (scip.is_stopped() || self.handover.nodes_left(plugin) == 0);
+        let is_at_stop = has_run
+            && scip.is_searching()
+            && (scip.is_stopped() || self.handover.nodes_left(plugin) == 0);
         let take = || Snapshot::take(scip, plugin.is_held.get(), is_at_stop);
         self.snapshot.replace(is_watched.then(take).transpose()?);
         self.is_inside.set(false);
@@ -168,7 +170,7 @@ impl Contest {
         let rounds = match &mut *rounds {
             Some(rounds) => rounds,
             none if self.is_model_outdated.get() => none.insert(Rounds::default()),
-            none => none.insert(Rounds::new(plugin)?),
+            none => none.insert(Rounds::new(plugin)),
         };
         let doubt = plugin.findings.borrow().doubt.clone();
         if let Some(doubt) = doubt {

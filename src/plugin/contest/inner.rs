@@ -26,7 +26,8 @@ const WORK_OF_NODE: f64 = 2e4;
 /// many as the solve has taken.
 const LONGEST: f64 = 0.5;
 /// What the copy must not do on its own.
-const PARAMETERS: [(&str, &str); 9] = [
+const PARAMETERS: [(&str, &str); 10] = [
+    ("nlhdlr/espcuts/convex", "FALSE"),
     ("nlhdlr/espcuts/units", "FALSE"),
     ("nlhdlr/espcuts/logspace", "FALSE"),
     ("misc/catchctrlc", "FALSE"),
@@ -73,6 +74,14 @@ impl Inner {
         let (own, shared) = (plugin.clone(), clock.clone());
         let follow = Box::new(move |_, event| shared.follow(&own, event));
         scip.include_listener("espcuts_outer", "ends the copy's slices", follow)?;
+        if std::env::var_os("DUMP").is_some() {
+            eprintln!("{:?} {}", rescaled.variables, rescaled.objective);
+            solver.set_quiet(false);
+            for (i, n) in rescaled.model.nodes.iter().enumerate().skip(25) {
+                eprintln!("{i} {n:?}");
+            }
+            eprintln!("{:?}", rescaled.model.rows);
+        }
         let vars = building::problem(scip, &rescaled.model)?;
         for start in host.plugin.starts() {
             scip.offer_original(&vars, &rescaled.to_copy(&start), false)?;

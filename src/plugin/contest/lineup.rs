@@ -4,16 +4,16 @@
 
 use std::rc::Rc;
 
-use scip_wrapper::Result;
-
 use super::host::Contestant;
 use crate::logspace::{self, Plan, Points};
 use crate::model::Extremes;
 use crate::plugin::heuristics::corner_search;
 use crate::plugin::instance::Plugin;
+use crate::plugin::problem::written::Written;
 use crate::search::{Search, Settings, Terms};
+use crate::spatial::Whole;
 
-/// For a design model, and for any other.
+/// For a design model or a convex one, and for any other.
 const FAVOURED: Terms = Terms { first_turn: 3e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
 const ON_TRIAL: Terms = Terms { first_turn: 2e7, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
 /// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
@@ -21,7 +21,7 @@ const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast
 const FIT_VARIABLES: f64 = 450.0;
 /// The work of a root in log space for each pair of ratios, and for each term.
 const ROOT_WORK: (f64, f64) = (1e4, 1e3);
-/// From this many terms times ratios on, one job can outlast a turn.
+/// From this many terms times ratios on, or nodes of a convex model, one job can outlast a turn.
 const LONG_JOBS: usize = 5000;
 
 pub struct Entrant {
@@ -33,6 +33,13 @@ pub struct Entrant {
 
 fn plan(plugin: &Plugin) -> Option<Rc<Plan>> {
     plugin.is_set("logspace").then(|| plugin.written().plan())?
+}
+
+/// A geometric program is better off in log space.
+fn is_convex_in_x(plugin: &Plugin) -> bool {
+    plugin.is_set("convex")
+        && plan(plugin).is_none_or(|plan| !plan.is_geometric())
+        && plugin.written().is_convex()
 }
 
 fn terms_in_log_space(plan: &Plan) -> Terms {
@@ -67,14 +74,22 @@ pub fn extremes(plugin: &Plugin) -> Extremes {
 
 pub fn may_have_entrants(plugin: &Plugin) -> bool {
     match plugin.scip.is_past_transformation() {
-        true => plan(plugin).is_some(),
-        false => plugin.is_set("logspace") || plugin.is_set("units"),
+        true => plan(plugin).is_some() || is_convex_in_x(plugin),
+        false => ["convex", "logspace", "units"].iter().any(|key| plugin.is_set(key)),
     }
 }
 
 /// The searches that work on the model as written. The plugin's tree joins once SCIP has an LP.
-pub fn entrants(plugin: &Plugin) -> Result<Vec<Entrant>> {
-    let mut entrants = Vec::new();
+pub fn entrants(plugin: &Plugin) -> Vec<Entrant> {
+    let (mut entrants, is_sabotaged) = (Vec::new(), plugin.is_sabotaged());
+    if is_convex_in_x(plugin) {
+        let Written { model, units, .. } = &*plugin.written();
+        let settings =
+            Settings { other_threads: usize::from(model.nodes.len() > LONG_JOBS), is_sabotaged };
+        let search =
+            Box::new(Search::new(Whole::new(model.clone(), units, plugin.audited()), settings));
+        entrants.push(Entrant { key: "convex", search, terms: FAVOURED });
+    }
     if let Some(plan) = plan(plugin) {
         let (model, terms) = (plugin.written().model.clone(), terms_in_log_space(&plan));
         let mut points = Points { starts: plugin.starts(), audited: plugin.audited() };
@@ -86,15 +101,18 @@ pub fn entrants(plugin: &Plugin) -> Result<Vec<Entrant>> {
             1 => usize::from(plan.terms * plan.ratios > LONG_JOBS),
             threads => threads,
         };
-        let settings = Settings { other_threads, is_sabotaged: plugin.is_sabotaged() };
+        let settings = Settings { other_threads, is_sabotaged };
         let search = Box::new(Search::new(logspace::Tree::new(model, plan, points), settings));
         entrants.push(Entrant { key: "logspace", search, terms });
     }
-    Ok(entrants)
+    entrants
 }
 
 /// A phrase on the kind of model and the search that goes before SCIP's, if one does.
 pub fn describe(plugin: &Plugin) -> Option<String> {
+    if is_convex_in_x(plugin) {
+        return Some("a convex model: one interior-point solve".into());
+    }
     let plan = plan(plugin).filter(|plan| terms_in_log_space(plan).first_turn > 0.0)?;
     Some(format!("{plan}{}", if plan.is_geometric() { "" } else { ", in turns with SCIP's tree" }))
 }

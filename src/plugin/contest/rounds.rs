@@ -31,11 +31,11 @@ pub struct Rounds {
 }
 
 impl Rounds {
-    pub fn new(plugin: &Plugin) -> Result<Self> {
+    pub fn new(plugin: &Plugin) -> Self {
         let copy = plugin.is_held.get().then(|| (ScipsCopy::new(plugin), Record::default()));
         let mut rounds = Self { copy, ..Self::default() };
-        lineup::entrants(plugin)?.into_iter().for_each(|entrant| rounds.enter(entrant));
-        Ok(rounds)
+        lineup::entrants(plugin).into_iter().for_each(|entrant| rounds.enter(entrant));
+        rounds
     }
 
     pub fn enter(&mut self, Entrant { key, search, terms }: Entrant) {
@@ -118,6 +118,16 @@ impl Rounds {
             let ending = account.call(|| search.run(&host, work, turns.pace()))?;
             host.close(&ending)?;
             let after = record.progress.get();
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!(
+                    "{:.3} {key} work {:.2e} bound {:e} cut {:e} pace {:.2} {ending:?}",
+                    plugin.scip.seconds(),
+                    after.work as f64,
+                    after.bound,
+                    plugin.cutoff(),
+                    turns.pace()
+                );
+            }
             turns.spend((after.work - before.work) as f64, after.bound, plugin.cutoff());
             match ending {
                 Ending::Paused => {}
@@ -142,6 +152,15 @@ impl Rounds {
         let ending = account.call(|| copy.run(&host, has_rivals))?;
         host.close(&ending)?;
         let after = record.progress.get();
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "{:.3} COPY work {:.2e} bound {:e} nodes {} {ending:?}",
+                plugin.scip.seconds(),
+                after.work as f64,
+                after.bound,
+                after.nodes
+            );
+        }
         match ending {
             Ending::Paused => self.earn(plugin, (after.work - before.work) as f64, after.bound),
             Ending::Failed(cause) => {

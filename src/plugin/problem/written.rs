@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -13,11 +14,12 @@ use crate::model::{Function, Interval, Model, Node, Row, Units, Variable};
 use crate::plugin::name::NAME;
 
 pub struct Written {
-    pub model: Rc<Model>,
+    pub model: Arc<Model>,
     pub units: Units,
     /// SCIP's original variable for each of the model's.
     pub vars: Vec<Var>,
     plan: OnceCell<Option<Rc<Plan>>>,
+    is_convex: OnceCell<bool>,
 }
 
 impl Written {
@@ -46,7 +48,13 @@ impl Written {
     }
 
     fn new(model: Model, vars: Vec<Var>) -> Self {
-        Self { units: Units::of(&model), model: Rc::new(model), vars, plan: OnceCell::new() }
+        Self {
+            units: Units::of(&model),
+            model: Arc::new(model),
+            vars,
+            plan: OnceCell::new(),
+            is_convex: OnceCell::new(),
+        }
     }
 
     /// The model with bounds and constraints of a transformed problem that was not presolved.
@@ -70,6 +78,10 @@ impl Written {
             reader.model.rows.push(row);
         }
         Some(Self::new(reader.model, self.vars.clone()))
+    }
+
+    pub fn is_convex(&self) -> bool {
+        *self.is_convex.get_or_init(|| self.model.is_convex())
     }
 
     /// The model in log space, if logarithms can describe it.

@@ -21,7 +21,7 @@ pub struct Review {
     pub has_given_up: bool,
     /// Whether its bound stands all the same.
     pub is_bound_proved: bool,
-    /// `logspace`, `convex` or `scip`: which search gave the dual bound.
+    /// `logspace`, or `scip` for any in x: which search gave the dual bound.
     pub search: &'static str,
 }
 
@@ -67,9 +67,7 @@ impl Review {
             has_given_up,
             is_bound_proved: findings.doubt.as_ref().is_some_and(|doubt| doubt.spares_bound),
             search: match findings.proof {
-                Some((search @ ("logspace" | "convex"), bound)) if is_final(plugin, bound) => {
-                    search
-                }
+                Some((search @ "logspace", bound)) if is_final(plugin, bound) => search,
                 _ => "scip",
             },
         }
