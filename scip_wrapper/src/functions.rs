@@ -119,6 +119,10 @@ scip_functions! {
     fn SCIPsetEventhdlrFree(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPsetEventhdlrInitsol(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPeventhdlrGetData(*mut SCIP_EVENTHDLR) -> *mut SCIP_EVENTHDLRDATA;
+    fn SCIPfindEventhdlr(*mut SCIP, *const c_char) -> *mut SCIP_EVENTHDLR;
+    fn SCIPcatchVarEvent(*mut SCIP, *mut SCIP_VAR, u64, *mut SCIP_EVENTHDLR, *mut SCIP_EVENTDATA, *mut c_int) -> SCIP_RETCODE;
+    fn SCIPeventGetVar(*mut SCIP_EVENT) -> *mut SCIP_VAR;
+    fn SCIPmarkDoNotAggrVar(*mut SCIP, *mut SCIP_VAR) -> SCIP_RETCODE;
     fn SCIPeventGetType(*mut SCIP_EVENT) -> u64;
     fn SCIPsetPropPresol(*mut SCIP, *mut SCIP_PROP, PropPresol, c_int, c_int, c_uint) -> SCIP_RETCODE;
     fn SCIPgetProps(*mut SCIP) -> *mut *mut SCIP_PROP;
@@ -177,9 +181,7 @@ scip_functions! {
     fn SCIPincludePropBasic(*mut SCIP, *mut *mut SCIP_PROP, *const c_char, *const c_char, c_int, c_int, c_uint, c_uint, Exec<SCIP_PROP>, *mut SCIP_PROPDATA) -> SCIP_RETCODE;
     fn SCIPsetPropFree(*mut SCIP, *mut SCIP_PROP, Hook<SCIP_PROP>) -> SCIP_RETCODE;
     fn SCIPsetPropExitsol(*mut SCIP, *mut SCIP_PROP, PropExitSol) -> SCIP_RETCODE;
-    fn SCIPincludePresolBasic(*mut SCIP, *mut *mut SCIP_PRESOL, *const c_char, *const c_char, c_int, c_int, c_uint, PresolExec, *mut SCIP_PRESOLDATA) -> SCIP_RETCODE;
-    fn SCIPsetPresolFree(*mut SCIP, *mut SCIP_PRESOL, Hook<SCIP_PRESOL>) -> SCIP_RETCODE;
-    fn SCIPsetPresolInitpre(*mut SCIP, *mut SCIP_PRESOL, Hook<SCIP_PRESOL>) -> SCIP_RETCODE;
+    fn SCIPincludePresol(*mut SCIP, *const c_char, *const c_char, c_int, c_int, c_uint, Hook<SCIP_PRESOL>, Hook<SCIP_PRESOL>, Hook<SCIP_PRESOL>, Hook<SCIP_PRESOL>, Hook<SCIP_PRESOL>, Hook<SCIP_PRESOL>, PresolExec, *mut SCIP_PRESOLDATA) -> SCIP_RETCODE;
     fn SCIPincludeTable(*mut SCIP, *const c_char, *const c_char, c_uint, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, Hook<SCIP_TABLE>, TableOutput, TableCollect, *mut SCIP_TABLEDATA, c_int, SCIP_STAGE) -> SCIP_RETCODE;
     fn SCIPcreateExprSum(*mut SCIP, *mut *mut SCIP_EXPR, c_int, *mut *mut SCIP_EXPR, *mut f64, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
     fn SCIPcreateExprProduct(*mut SCIP, *mut *mut SCIP_EXPR, c_int, *mut *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;

@@ -7,7 +7,9 @@ use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::overrides::AGGREGATION_ROUNDS;
 use super::instance::{Part, Switch};
 use super::reformulate::{cleared_constraints, factored_form};
-use super::safeguards::{domains, dual_tolerance, false_reductions, slack, symmetry, verification};
+use super::safeguards::{
+    aggregations, domains, dual_tolerance, false_reductions, slack, symmetry, verification,
+};
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
 use crate::signomial::Term;
@@ -36,6 +38,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("slack", slack::include, &[Auto], "take the slack out of the objective's variable in each best solution"),
     new("symmetry", symmetry::include, &[Auto], "turn SCIP's symmetry handling off where it can see a false symmetry"),
     new("reductions", false_reductions::include, &[Auto], "turn off two reductions of SCIP's where they can remove solutions"),
+    new("aggregations", aggregations::include, &[Auto], "keep SCIP from aggregating a continuous variable with a variable bound, which can remove solutions"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tree", in_lineup, &[Auto], "run a second branch and bound, with cheap nodes, in turns with SCIP's"),

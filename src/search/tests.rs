@@ -146,10 +146,7 @@ fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
         let terms = Terms { first_turn: 1e7, free_work: 0.0, effort: 1.0, fast: 0.25 };
         let (mut turns, mut spent) = (Turns::new(terms), 0.0);
         for _ in 0..1000 {
-            turns.earn(
-                1e7,
-                Standing { has_best_bound, is_solution_known: true, is_scip_lost: false },
-            );
+            turns.earn(1e7, Standing { has_best_bound, is_solution_known: true });
             while let Some(work) = turns.step() {
                 spent += work as f64;
                 turns.spend(work as f64, -gap_after(spent), 0.0);

@@ -3,11 +3,9 @@
 //! A search earns credit for each unit of SCIP's work, and takes a turn once that is worth one.
 
 /// What a search earns for each unit of SCIP's work, when it stalls and when it is fast.
-const AHEAD: (f64, f64) = (1.5, 12.0);
+const AHEAD: (f64, f64) = (1.0, 12.0);
 const BEHIND: (f64, f64) = (0.1, 1.5);
 const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
-/// It earns this many times as much while SCIP's search has no bound at all.
-const BESIDE_NOTHING: f64 = 4.0;
 /// A turn is at least this share of the work so far, and its pace is judged in steps of that.
 const GROWTH: f64 = 0.1;
 const SHORTEST: f64 = 2e6;
@@ -30,7 +28,6 @@ pub struct Terms {
 pub struct Standing {
     pub has_best_bound: bool,
     pub is_solution_known: bool,
-    pub is_scip_lost: bool,
 }
 
 pub struct Turns {
@@ -54,9 +51,7 @@ impl Turns {
             Standing { has_best_bound: true, .. } => AHEAD,
             _ => BEHIND,
         };
-        let factor = if standing.is_scip_lost { BESIDE_NOTHING } else { 1.0 };
-        self.credit +=
-            factor * self.terms.effort * (least + (most - least) * self.pace) * scips_work;
+        self.credit += self.terms.effort * (least + (most - least) * self.pace) * scips_work;
     }
 
     /// SCIP's search cannot go on, so this one may double its work.

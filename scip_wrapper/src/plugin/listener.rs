@@ -2,6 +2,7 @@
 
 use std::ptr::null_mut;
 
+use super::Var;
 use super::callback::{free_data, guard, into_data};
 use crate::api::{call, get};
 use crate::params::c_string;
@@ -22,6 +23,8 @@ pub enum Event {
     BestSolutionFound,
     /// The transformed problem is about to be freed.
     SolveEnds,
+    /// A [watched](Scip::watch) variable has got a bound that depends on an integer.
+    VariableBoundAdded(Var),
 }
 
 /// The bits of `SCIP_EVENTTYPE`.
@@ -32,6 +35,8 @@ const MASKS: [(u64, Event); 5] = [
     (0x600_0000, Event::LpSolved),
     (0x1000_0000, Event::BestSolutionFound),
 ];
+
+const IMPLICATION_ADDED: u64 = 0x8000;
 
 type Listener = Box<dyn Fn(Scip, Event) -> Result<()>>;
 
@@ -48,6 +53,23 @@ impl Scip {
             call!(SCIPsetEventhdlrInitsol(scip, new, Some(begin_run)))?;
             call!(SCIPsetEventhdlrExit(scip, new, Some(end_solve)))?;
             call!(SCIPsetEventhdlrInit(scip, new, Some(subscribe)))
+        }
+    }
+
+    /// Has a listener hear of a transformed variable's new variable bounds, while that exists.
+    pub fn watch(self, listener: &str, var: Var) -> Result<()> {
+        let (scip, name) = (self.as_ptr(), c_string(listener)?);
+        // SAFETY: the caller has included the listener, and the handles are valid.
+        unsafe {
+            let handler = get!(SCIPfindEventhdlr(scip, name.as_ptr()));
+            call!(SCIPcatchVarEvent(
+                scip,
+                var.0,
+                IMPLICATION_ADDED,
+                handler,
+                null_mut(),
+                null_mut()
+            ))
         }
     }
 }
@@ -96,7 +118,11 @@ unsafe extern "C" fn execute(
     // SAFETY: SCIP passes the handler itself, and a valid event.
     unsafe {
         let kind = get!(SCIPeventGetType(event));
-        tell(scip, handler, MASKS.iter().find(|(mask, _)| mask & kind != 0).map(|found| found.1))
+        let event = match kind {
+            IMPLICATION_ADDED => Some(Event::VariableBoundAdded(Var(get!(SCIPeventGetVar(event))))),
+            _ => MASKS.iter().find(|(mask, _)| mask & kind != 0).map(|found| found.1),
+        };
+        tell(scip, handler, event)
     }
 }
 

@@ -1,7 +1,6 @@
 //! Presolvers.
 
 use std::ffi::{c_int, c_uint};
-use std::ptr::null_mut;
 
 use super::Effect;
 use super::callback::{free_data, guard, into_data};
@@ -39,6 +38,11 @@ pub trait Presolver: 'static {
     }
 
     fn presolve(&self, scip: Scip) -> Result<Presolved>;
+
+    /// Presolving ends. Presolvers learn of it before any other plugin.
+    fn end(&self, _: Scip) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl Scip {
@@ -50,23 +54,26 @@ impl Scip {
         (priority, timing): (i32, Timing),
         presolver: P,
     ) -> Result<()> {
-        let (scip, mut new) = (self.as_ptr(), null_mut());
+        let scip = self.as_ptr();
         let (name, help) = (c_string(name)?, c_string(help)?);
         // SAFETY: SCIP copies the strings, and hands the data back to these callbacks alone.
         unsafe {
-            call!(SCIPincludePresolBasic(
+            call!(SCIPincludePresol(
                 scip,
-                &mut new,
                 name.as_ptr(),
                 help.as_ptr(),
                 priority,
                 -1,
                 timing as c_uint,
+                None,
+                Some(free::<P>),
+                None,
+                None,
+                Some(begin::<P>),
+                Some(end::<P>),
                 Some(execute::<P>),
-                into_data(presolver),
-            ))?;
-            call!(SCIPsetPresolFree(scip, new, Some(free::<P>)))?;
-            call!(SCIPsetPresolInitpre(scip, new, Some(begin::<P>)))
+                into_data(presolver)
+            ))
         }
     }
 }
@@ -100,6 +107,14 @@ unsafe extern "C" fn begin<P: Presolver>(
 ) -> SCIP_RETCODE {
     // SAFETY: the data is a `P`.
     unsafe { guard(scip, |scip| (*get!(SCIPpresolGetData(presolver)).cast::<P>()).begin(scip)) }
+}
+
+unsafe extern "C" fn end<P: Presolver>(
+    scip: *mut SCIP,
+    presolver: *mut SCIP_PRESOL,
+) -> SCIP_RETCODE {
+    // SAFETY: the data is a `P`.
+    unsafe { guard(scip, |scip| (*get!(SCIPpresolGetData(presolver)).cast::<P>()).end(scip)) }
 }
 
 unsafe extern "C" fn free<P>(scip: *mut SCIP, presolver: *mut SCIP_PRESOL) -> SCIP_RETCODE {

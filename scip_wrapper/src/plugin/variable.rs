@@ -130,6 +130,12 @@ impl Scip {
         Ok(Var(var))
     }
 
+    /// Keeps presolving from replacing an active variable by a multiple of another.
+    pub fn forbid_aggregation(self, var: Var) -> Result<()> {
+        // SAFETY: the handles are valid.
+        unsafe { call!(SCIPmarkDoNotAggrVar(self.as_ptr(), var.0)) }
+    }
+
     /// Keeps the variable alive and safe from dual reductions. Undo with [`Self::let_go`].
     pub fn hold(self, var: Var) -> Result<()> {
         // SAFETY: the handles are valid.

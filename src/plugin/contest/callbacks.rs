@@ -34,7 +34,7 @@ const TOO_SMALL: &str =
 
 struct Contest {
     plugin: Rc<Plugin>,
-    handover: Handover,
+    handover: Rc<Handover>,
     /// `None` before the first node.
     rounds: RefCell<Option<Rounds>>,
     /// The problem when the plugin last left, if a search would miss a change of it.
@@ -54,7 +54,7 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
     let (scip, first) = (plugin.scip, format!("{NAME}_first"));
     let contest = Rc::new(Contest {
         plugin,
-        handover: Handover::default(),
+        handover: Rc::default(),
         rounds: RefCell::default(),
         snapshot: RefCell::default(),
         is_inside: Cell::default(),
@@ -73,7 +73,7 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
 
 impl Contest {
     fn follow(&self, event: Event) -> Result<()> {
-        let (plugin, handover, scip) = (&*self.plugin, &self.handover, self.plugin.scip);
+        let (plugin, handover, scip) = (&*self.plugin, &*self.handover, self.plugin.scip);
         match event {
             _ if !plugin.is_full_solve() => {}
             Event::SolveBegins => self.leave()?,
@@ -86,7 +86,7 @@ impl Contest {
             Event::RunBegins | Event::NodeEnded => self.leave()?,
             // SCIP may stop in the middle of the node.
             Event::LpSolved if scip.is_stopped() => self.leave()?,
-            Event::LpSolved => {}
+            Event::LpSolved | Event::VariableBoundAdded(_) => {}
             Event::BestSolutionFound => handover.improved_at.set(scip.node_count_of_run()),
             Event::SolveEnds => {
                 (self.rounds.take(), self.snapshot.take(), self.is_inside.take());
@@ -112,14 +112,12 @@ impl Contest {
 
     fn enter(&self) -> Result<()> {
         let (plugin, scip) = (&*self.plugin, self.plugin.scip);
-        if !self.is_inside.replace(true) {
-            let snapshot = self.snapshot.borrow();
-            let change = snapshot.as_ref().map(|it| it.change(scip, plugin.is_held.get()));
-            // If the change is refused, it is found again.
-            self.is_inside.set(false);
-            change.transpose()?.flatten().map_or(Ok(()), |change| self.honour(change))?;
-            self.is_inside.set(true);
+        if let Some(snapshot) = self.snapshot.borrow().as_ref().filter(|_| !self.is_inside.get())
+            && let Some(change) = snapshot.change(scip, plugin.is_held.get())?
+        {
+            self.honour(change)?;
         }
+        self.is_inside.set(true);
         plugin.overrides.resume(scip)
     }
 
@@ -140,13 +138,15 @@ impl Contest {
             *rounds = None;
         } else {
             self.is_model_outdated.set(true);
-            rounds.iter_mut().for_each(|rounds| rounds.retain(|key| key == "tree"));
+            rounds
+                .iter_mut()
+                .for_each(|rounds| rounds.rivals.borrow_mut().retain(|key| key == "tree"));
         }
         Ok(())
     }
 
     fn begin_node(&self) -> Result<()> {
-        let (plugin, handover, scip) = (&*self.plugin, &self.handover, self.plugin.scip);
+        let (plugin, handover, scip) = (&*self.plugin, &*self.handover, self.plugin.scip);
         // SCIP tells of no node's end if it stops in the middle.
         self.is_inside.set(false);
         self.enter()?;
@@ -165,26 +165,30 @@ impl Contest {
     }
 
     fn take_turns(&self) -> Result<Ending> {
-        let (plugin, handover) = (&*self.plugin, &self.handover);
+        let (plugin, handover) = (&*self.plugin, &*self.handover);
         let mut rounds = self.rounds.borrow_mut();
-        let rounds = match &mut *rounds {
-            Some(rounds) => rounds,
-            none if self.is_model_outdated.get() => none.insert(Rounds::default()),
-            none => none.insert(Rounds::new(plugin)),
-        };
+        let rounds = rounds.get_or_insert_with(|| {
+            let rounds = Rounds::new(self.plugin.clone(), self.handover.clone());
+            if !self.is_model_outdated.get() {
+                lineup::entrants(plugin)
+                    .into_iter()
+                    .for_each(|it| rounds.rivals.borrow_mut().enter(it));
+            }
+            rounds
+        });
         let doubt = plugin.findings.borrow().doubt.clone();
         if let Some(doubt) = doubt {
             handover.give_up(plugin, &doubt.sentence, doubt.spares_bound)?;
             return Ok(Ending::Undecided(doubt.sentence));
         }
         handover.stops.set(Stops::read(plugin.scip)?);
-        rounds.run(plugin, handover)
+        rounds.run()
     }
 }
 
 impl Checker for First {
     fn enter(&self, _: Scip, _: Phase) -> Result<()> {
-        if self.0.plugin.is_full_solve() { self.0.enter() } else { Ok(()) }
+        self.0.enter()
     }
 
     /// Keeps the user's starting points.
@@ -206,7 +210,10 @@ impl Checker for First {
             is_passed_on = (plugin.has_terms() || plugin.findings.borrow().work > 0)
                 && plugin.is_set("verification")
                 && dead_end::is_reached(plugin)?
-                && rounds.borrow_mut().as_mut().is_some_and(Rounds::take_over);
+                && rounds
+                    .borrow_mut()
+                    .as_mut()
+                    .is_some_and(|it| it.rivals.borrow_mut().take_over());
         }
         if is_passed_on { scip.branch_into_copy() } else { Ok(Effect::DidNotRun) }
     }
@@ -230,17 +237,21 @@ impl Presolver for First {
                 plugin.overrides.set(scip, name, value)?;
             }
         }
-        Checker::enter(self, scip, Phase::PresolvingBegins)
+        self.0.enter()
     }
 
     fn presolve(&self, scip: Scip) -> Result<Presolved> {
-        Checker::enter(self, scip, Phase::PresolvingBegins)?;
+        self.0.enter()?;
         if self.0.handover.is_unbounded.get() {
             return Ok(Presolved::Unbounded);
         } else if self.0.plugin.is_held.get() {
             self.0.handover.hold.begin(scip, hold::PRESOLVERS)?;
         }
         Ok(Presolved::Nothing)
+    }
+
+    fn end(&self, _: Scip) -> Result<()> {
+        self.0.enter()
     }
 }
 
@@ -261,8 +272,9 @@ impl Propagator for First {
             let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
             contest.has_offered_tree.set(true);
             let entrant = account.time(|| own_tree::entrant(plugin, &structure, &lp));
-            let mut rounds = contest.rounds.borrow_mut();
-            rounds.as_mut().zip(entrant).into_iter().for_each(|(rounds, it)| rounds.enter(it));
+            if let Some((rounds, entrant)) = contest.rounds.borrow_mut().as_mut().zip(entrant) {
+                rounds.enter(entrant);
+            }
         }
         if scip.open_nodes() == 0 && contest.take_turns()? == Ending::Exhausted {
             return Ok(Effect::Cutoff);
@@ -275,7 +287,10 @@ impl Propagator for First {
 
     fn end_run(&self, _: Scip) -> Result<()> {
         let Contest { plugin, handover, rounds, snapshot, has_offered_tree, .. } = &*self.0;
-        rounds.borrow_mut().iter_mut().for_each(|rounds| rounds.retain(|key| key != "tree"));
+        rounds
+            .borrow_mut()
+            .iter_mut()
+            .for_each(|rounds| rounds.rivals.borrow_mut().retain(|key| key != "tree"));
         (snapshot.take(), has_offered_tree.take());
         handover.end_run(plugin)?;
         plugin.end_run()

@@ -12,7 +12,7 @@
 use scip_wrapper::{Outcome, Result, Status};
 
 use super::host::Host;
-use super::inner::Inner;
+use super::inner::{Inner, Interlude};
 use super::lineup;
 use crate::model::{Extremes, Rescaled, Units};
 use crate::plugin::instance::Plugin;
@@ -35,6 +35,7 @@ const UNITS_FAIL: &str =
 pub struct ScipsCopy {
     /// `None` before its first turn.
     inner: Option<Inner>,
+    interlude: Interlude,
     /// False while the variables have their own units.
     is_rescaled: bool,
     may_rescale: bool,
@@ -49,9 +50,10 @@ pub struct ScipsCopy {
 }
 
 impl ScipsCopy {
-    pub fn new(plugin: &Plugin) -> Self {
+    pub fn new(plugin: &Plugin, interlude: Interlude) -> Self {
         Self {
             inner: None,
+            interlude,
             is_rescaled: false,
             may_rescale: plugin.is_set("units"),
             is_doubted: lineup::is_beyond_scip(plugin),
@@ -62,16 +64,32 @@ impl ScipsCopy {
         }
     }
 
-    pub fn run(&mut self, host: &Host, has_rivals: bool) -> Result<Ending> {
+    /// `None` if a rival has ended the solve in the middle of the turn.
+    pub fn run(&mut self, host: &Host, has_rivals: bool) -> Result<Option<Ending>> {
         let Written { model, units, .. } = &*host.written;
         let is_doubted = self.is_doubted && has_rivals;
-        let Some(mut inner) = self.inner.take() else {
-            let extremes = lineup::extremes(host.plugin);
-            self.is_rescaled = extremes == Extremes::Certain;
+        let Some(inner) = &mut self.inner else {
+            self.is_rescaled = lineup::extremes(host.plugin) == Extremes::Certain;
             let rescaled = self.is_rescaled.then(|| model.rescaled(units)).flatten();
-            return self.begin(host, rescaled.unwrap_or_else(|| model.with_rows_scaled(units)));
+            let copy = rescaled.unwrap_or_else(|| model.with_rows_scaled(units));
+            return self.begin(host, copy).map(Some);
         };
-        let (solved, outcome) = inner.solve_slice(host, self.gap_share, has_rivals, !is_doubted)?;
+        let slice = inner.solve_slice(host, self.gap_share, has_rivals, !is_doubted)?;
+        let Some(((solved, outcome), inner)) = slice.and_then(|it| Some((it, self.inner.take()?)))
+        else {
+            return Ok(None);
+        };
+        self.judge(host, inner, (solved, outcome), is_doubted).map(Some)
+    }
+
+    fn judge(
+        &mut self,
+        host: &Host,
+        inner: Inner,
+        (solved, outcome): (Result<()>, Outcome),
+        is_doubted: bool,
+    ) -> Result<Ending> {
+        let Written { model, units, .. } = &*host.written;
         let next = self.better_units(host, &inner, &outcome, solved.is_err());
         let bound = model.sense() * outcome.dual_bound * inner.rescaled.objective;
         let size = host.cutoff().abs().max(0.1 * units.objective);
@@ -124,11 +142,10 @@ impl ScipsCopy {
     }
 
     fn begin(&mut self, host: &Host, copy: Rescaled) -> Result<Ending> {
-        let inner = self.inner.insert(Inner::new(host, copy)?);
+        let inner = self.inner.insert(Inner::new(host, copy, self.interlude.clone())?);
         if self.is_second_opinion {
             second_opinion::make_plain(inner.scip())?;
         }
-        host.report(Progress { work: self.earlier.work + inner.work(), ..self.earlier });
         Ok(Ending::Paused)
     }
 

@@ -8,6 +8,7 @@ use scip_wrapper::plugin::{Event, Var};
 use scip_wrapper::{Error, Outcome, Result, Scip, Solver, Status};
 
 use super::host::Host;
+use super::lineup;
 use crate::model::{Interval, Rescaled};
 use crate::plugin::audit::Audit;
 use crate::plugin::instance::{Origin, Plugin};
@@ -21,9 +22,8 @@ const GROWTH: f64 = 0.2;
 const SLICES: Interval = Interval::new(1e7, 2e8);
 /// The work of getting ready: in all, and for each node of the model.
 const SETUP_WORK: (f64, f64) = (1e7, 2e4);
-const WORK_OF_NODE: f64 = 2e4;
-/// Parts of SCIP count no work. So beside a rival, a slice also ends after this many seconds, or as
-/// many as the solve has taken.
+/// Parts of SCIP neither count work nor tell of it. So beside a rival, a slice also ends if SCIP is
+/// silent for this many seconds, or for as many as the solve has taken.
 const LONGEST: f64 = 0.5;
 /// What the copy must not do on its own.
 const PARAMETERS: [(&str, &str); 10] = [
@@ -39,12 +39,23 @@ const PARAMETERS: [(&str, &str); 10] = [
     ("visual/bakfilename", "-"),
 ];
 
-/// The work of SCIP's own search, and the work of all at which the slice ends.
-#[derive(Default)]
+/// Is told the copy's latest work and its bound, and whether the rivals may take their turns now.
+/// Returns whether they have ended the solve.
+pub type Interlude = Rc<dyn Fn(f64, f64, bool) -> Result<bool>>;
+
 struct Clock {
+    interlude: Interlude,
+    /// Turns the copy's objective into the searches' values.
+    unit: f64,
     meter: RefCell<Meter>,
+    /// That of SCIP's own search, and the work of all that the rivals were told.
     work: Cell<f64>,
+    told: Cell<f64>,
+    /// The work at which the slice ends.
     until: Cell<f64>,
+    /// The share of [`LONGEST`] for which it may be silent. It is infinite without a rival.
+    patience: Cell<f64>,
+    is_interrupted: Cell<bool>,
 }
 
 pub struct Inner {
@@ -55,12 +66,14 @@ pub struct Inner {
     solver: Solver,
     /// The value of the latest solution that was passed on, either way.
     relayed: Option<f64>,
-    told: f64,
+    shown: f64,
+    /// Those that the user's instance has counted.
+    nodes: u64,
 }
 
 impl Inner {
-    pub fn new(host: &Host, rescaled: Rescaled) -> Result<Self> {
-        let (outer, solver, clock) = (host.plugin.scip, Solver::new()?, Rc::new(Clock::default()));
+    pub fn new(host: &Host, rescaled: Rescaled, interlude: Interlude) -> Result<Self> {
+        let (outer, solver) = (host.plugin.scip, Solver::new()?);
         let scip = solver.scip();
         solver.set_quiet(true);
         host.account.count(true);
@@ -70,18 +83,19 @@ impl Inner {
         outer.copy_params_to(scip)?;
         host.plugin.overrides.resume(outer)?;
         PARAMETERS.iter().try_for_each(|(name, value)| scip.force_param(name, value))?;
-        clock.work.set(SETUP_WORK.0 + SETUP_WORK.1 * rescaled.model.nodes.len() as f64);
+        let clock = Rc::new(Clock {
+            interlude,
+            unit: rescaled.model.sense() * rescaled.objective,
+            meter: RefCell::default(),
+            work: Cell::new(SETUP_WORK.0 + SETUP_WORK.1 * rescaled.model.nodes.len() as f64),
+            told: Cell::default(),
+            until: Cell::default(),
+            patience: Cell::default(),
+            is_interrupted: Cell::default(),
+        });
         let (own, shared) = (plugin.clone(), clock.clone());
         let follow = Box::new(move |_, event| shared.follow(&own, event));
         scip.include_listener("espcuts_outer", "ends the copy's slices", follow)?;
-        if std::env::var_os("DUMP").is_some() {
-            eprintln!("{:?} {}", rescaled.variables, rescaled.objective);
-            solver.set_quiet(false);
-            for (i, n) in rescaled.model.nodes.iter().enumerate().skip(25) {
-                eprintln!("{i} {n:?}");
-            }
-            eprintln!("{:?}", rescaled.model.rows);
-        }
         let vars = building::problem(scip, &rescaled.model)?;
         for start in host.plugin.starts() {
             scip.offer_original(&vars, &rescaled.to_copy(&start), false)?;
@@ -91,7 +105,16 @@ impl Inner {
             let solution = names.zip(rescaled.to_copy(&point)).collect();
             plugin.audit.replace(Some(Audit::trusting(scip, solution)?));
         }
-        Ok(Self { rescaled, plugin, vars, clock, solver, relayed: None, told: f64::INFINITY })
+        Ok(Self {
+            rescaled,
+            plugin,
+            vars,
+            clock,
+            solver,
+            relayed: None,
+            shown: f64::INFINITY,
+            nodes: 0,
+        })
     }
 
     pub fn scip(&self) -> Scip {
@@ -99,7 +122,7 @@ impl Inner {
     }
 
     pub fn work(&self) -> u64 {
-        self.clock.work.get() as u64 + self.plugin.findings.borrow().work
+        self.clock.total(&self.plugin) as u64
     }
 
     pub fn scips_nodes(&self) -> u64 {
@@ -120,64 +143,68 @@ impl Inner {
         Some(self.rescaled.to_original(&self.scip().values(best.0, &self.vars)))
     }
 
-    /// Returns whether SCIP aborted, and what it has reached. With `is_told`, it learns of the user's
-    /// best solution first.
+    /// Returns whether SCIP aborted, and what it has reached; `None` if a rival ended the solve
+    /// meanwhile. With `is_shown`, it learns of the user's best solution first.
     pub fn solve_slice(
         &mut self,
         host: &Host,
         gap_share: f64,
         has_rivals: bool,
-        is_told: bool,
-    ) -> Result<(Result<()>, Outcome)> {
-        let (outer, scip, stops) = (host.plugin.scip, self.scip(), host.handover.stops.get());
-        if let Some((best, _)) =
-            host.written.best(outer).filter(|_| is_told && host.cutoff() < self.told)
-        {
+        is_shown: bool,
+    ) -> Result<Option<(Result<()>, Outcome)>> {
+        let (scip, best) = (self.scip(), host.written.best(host.plugin.scip));
+        if let Some((best, _)) = best.filter(|_| is_shown && host.cutoff() < self.shown) {
             scip.offer_original(
                 &self.vars,
                 &self.rescaled.to_copy(&best),
                 scip.has_begun_solving(),
             )?;
         }
-        let before = self.solver.outcome();
-        let (nodes, seconds) = before.as_ref().map_or((0, 0.0), |o| (o.nodes, o.seconds));
-        let longest = if has_rivals { LONGEST.max(outer.seconds()) } else { f64::INFINITY };
-        let time_left = (stops.seconds - outer.seconds()).max(0.0);
-        let unit = self.rescaled.objective;
-        // A limit that is met leaves the slice no end, and then the user's instance has the last word.
-        let reached = before.as_ref().map(|before| before.status);
+        self.pass_limits(host, gap_share)?;
+        let (clock, work) = (&self.clock, self.work() as f64);
+        clock.until.set(work + SLICES.clamp(GROWTH * work));
+        let bound = if scip.has_begun_solving() { clock.unit * scip.dual_bound() } else { -1e20 };
+        let handicap = lineup::handicap(host.plugin, bound);
+        clock.patience.set(if has_rivals { 1.0 / handicap } else { f64::INFINITY });
+        clock.wind_up(&self.plugin)?;
+        let solved = self.solver.solve();
+        let outcome = self.solver.outcome();
+        let outcome = outcome.ok_or_else(|| Error::InvalidCall("the copy is not solved".into()))?;
+        if clock.is_interrupted.take() {
+            return Ok(None);
+        } else if outcome.status == Status::TimeLimit {
+            clock
+                .work
+                .update(|counted| counted + 1e9 * LONGEST.max(0.5 * host.plugin.scip.seconds()));
+        }
+        clock.tell(&self.plugin, false)?;
+        self.relay(host)?;
+        self.nodes = outcome.nodes;
+        self.shown = if is_shown { host.cutoff() } else { self.shown };
+        Ok(Some((solved, outcome)))
+    }
+
+    fn pass_limits(&self, host: &Host, gap_share: f64) -> Result<()> {
+        let (scip, stops, unit) = (self.scip(), host.handover.stops.get(), self.rescaled.objective);
+        // The copy stops once at a limit on a bound. The user's instance has the last word.
+        let reached = self.solver.outcome().map(|outcome| outcome.status);
         let value = |limit: Option<f64>, status| {
-            limit.filter(|_| reached != Some(status)).map_or(1e99, |v| v / unit)
+            limit.filter(|_| reached != Some(status)).map_or(1e99, |limit| limit / unit)
         };
-        let counts_solutions = stops.solutions != [-1; 2] && scip.has_begun_solving();
-        let best_solutions = if counts_solutions {
-            scip.best_solution_count() as i64 + 1
-        } else {
-            stops.solutions.into_iter().max().map_or(-1, |most| most.min(1).into())
-        };
-        for (name, value) in [
-            ("limits/totalnodes", (nodes + host.nodes_left()).min(i64::MAX as u64).to_string()),
-            ("limits/time", (seconds + time_left.min(longest)).min(1e20).to_string()),
+        let found = if reached.is_some() { scip.best_solution_count() as i64 } else { 0 };
+        let limits = [
+            (
+                "limits/totalnodes",
+                (self.nodes + host.nodes_left()).min(i64::MAX as u64).to_string(),
+            ),
             ("limits/memory", stops.megabytes.to_string()),
             ("limits/gap", (gap_share * stops.gap).to_string()),
             ("limits/absgap", (gap_share * stops.absolute_gap / unit).to_string()),
             ("limits/primal", value(stops.values[0], Status::PrimalLimit).to_string()),
             ("limits/dual", value(stops.values[1], Status::DualLimit).to_string()),
-            ("limits/bestsol", best_solutions.to_string()),
-        ] {
-            scip.force_param(name, &value)?;
-        }
-        let work = self.work() as f64;
-        self.clock.until.set(work + SLICES.clamp(GROWTH * work));
-        let solved = self.solver.solve();
-        let outcome = self.solver.outcome();
-        let outcome = outcome.ok_or_else(|| Error::InvalidCall("the copy is not solved".into()))?;
-        if outcome.status == Status::TimeLimit {
-            self.clock.work.update(|counted| counted.max(1e9 * outcome.seconds));
-        }
-        self.relay(host)?;
-        self.told = if is_told { host.cutoff() } else { self.told };
-        Ok((solved, outcome))
+            ("limits/bestsol", if stops.solutions == [-1; 2] { -1 } else { found + 1 }.to_string()),
+        ];
+        limits.iter().try_for_each(|(name, value)| scip.force_param(name, value))
     }
 
     fn relay(&mut self, host: &Host) -> Result<()> {
@@ -205,20 +232,41 @@ impl Inner {
 }
 
 impl Clock {
-    /// A slice ends between two nodes, where stopping changes nothing in SCIP's search.
+    fn total(&self, plugin: &Plugin) -> f64 {
+        self.work.get() + plugin.findings.borrow().work as f64
+    }
+
+    /// Sets the copy's time limit.
+    fn wind_up(&self, plugin: &Plugin) -> Result<()> {
+        let (scip, Some(outer)) = (plugin.scip, plugin.client.get()) else { return Ok(()) };
+        let longest = self.patience.get() * LONGEST.max(outer.seconds());
+        let left = (outer.param::<f64>("limits/time")? - outer.seconds()).clamp(0.0, longest);
+        let seconds = if scip.has_begun_solving() { scip.seconds() } else { 0.0 };
+        scip.force_param("limits/time", &(seconds + left).min(1e20).to_string())
+    }
+
+    fn tell(&self, plugin: &Plugin, may_run: bool) -> Result<bool> {
+        let (total, bound) = (self.total(plugin), self.unit * plugin.scip.dual_bound());
+        (self.interlude)(total - self.told.replace(total), bound, may_run)
+    }
+
+    /// A slice ends between two nodes, where stopping changes nothing in SCIP's search. Its root can
+    /// be long, so the rivals take their turns in the middle of that.
     fn follow(&self, plugin: &Plugin, event: Event) -> Result<()> {
         let scip = plugin.scip;
-        if matches!(event, Event::PresolveRoundEnded | Event::NodeBegins | Event::LpSolved) {
-            plugin.is_stopped();
-        } else if event == Event::NodeEnded {
-            let work = WORK_OF_NODE + self.meter.borrow_mut().take(scip).iter().sum::<f64>();
-            self.work.update(|before| before + work);
-            if self.work.get() + plugin.findings.borrow().work as f64 >= self.until.get()
-                && !scip.is_stopped()
-            {
-                scip.force_param("limits/totalnodes", &scip.node_count().to_string())?;
-            }
+        let is_step =
+            matches!(event, Event::PresolveRoundEnded | Event::LpSolved | Event::NodeEnded);
+        if !is_step || plugin.is_stopped() {
+            return Ok(());
+        } else if scip.is_searching() {
+            self.work.update(|before| before + self.meter.borrow_mut().take_all(scip));
         }
-        Ok(())
+        if event == Event::NodeEnded && self.total(plugin) >= self.until.get() {
+            scip.force_param("limits/totalnodes", &scip.node_count().to_string())?;
+        } else if self.patience.get().is_finite() && scip.node_count() <= 1 {
+            self.is_interrupted.set(self.tell(plugin, true)?);
+            self.wind_up(plugin)?;
+        }
+        if self.is_interrupted.get() { scip.interrupt() } else { Ok(()) }
     }
 }

@@ -21,6 +21,9 @@ const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast
 const FIT_VARIABLES: f64 = 450.0;
 /// The work of a root in log space for each pair of ratios, and for each term.
 const ROOT_WORK: (f64, f64) = (1e4, 1e3);
+/// The nodes of a model that SCIP can still finish from no bound at all.
+const SMALL_MODEL: f64 = 100.0;
+const MAX_HANDICAP: f64 = 10.0;
 /// From this many terms times ratios on, or nodes of a convex model, one job can outlast a turn.
 const LONG_JOBS: usize = 5000;
 
@@ -64,6 +67,14 @@ pub fn terms_in_x(variables: usize, effort: f64) -> Terms {
 /// Whether SCIP's verdicts on the model are in doubt, in any units.
 pub fn is_beyond_scip(plugin: &Plugin) -> bool {
     plan(plugin).is_some_and(|plan| plan.is_beyond_scip)
+}
+
+/// How many times SCIP's work counts. Without a bound of the right size, it ends no large search.
+pub fn handicap(plugin: &Plugin, scips_bound: f64) -> f64 {
+    let cutoff = Some(plugin.cutoff()).filter(|cutoff| cutoff.is_finite());
+    let is_lost = plugin.is_held.get() && cutoff.is_none_or(|it| it - scips_bound > 0.9 * it.abs());
+    let size = if is_lost { plugin.written().model.nodes.len() as f64 / SMALL_MODEL } else { 0.0 };
+    size.clamp(1.0, MAX_HANDICAP)
 }
 
 pub fn extremes(plugin: &Plugin) -> Extremes {

@@ -15,6 +15,7 @@ mod host;
 mod inner;
 mod lineup;
 mod own_tree;
+mod rivals;
 mod rounds;
 mod stops;
 

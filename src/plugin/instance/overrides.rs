@@ -31,7 +31,8 @@ pub const OVERRIDABLE: [&str; 9] = [
 ];
 
 /// A held instance prepares for no search, and keeps each solution once, with every digit.
-pub const WHILE_HELD: [(&str, &str); 11] = [
+pub const WHILE_HELD: [(&str, &str); 12] = [
+    ("expr/pow/minzerodistance", "0"),
     (TRANSFORMED_SOLUTIONS, "FALSE"),
     (STRONG_DUAL_REDUCTIONS, "FALSE"),
     (EXPANDED_POWERS, "1"),

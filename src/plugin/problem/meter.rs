@@ -5,6 +5,8 @@ use scip_wrapper::Scip;
 /// For each row or column of the LP.
 const WORK_OF_SOLVE: f64 = 1500.0;
 const WORK_OF_ITERATION: f64 = 50.0;
+/// What a node, or a round in it, takes besides.
+const WORK_OF_STEP: f64 = 2e4;
 
 /// The work of iterations of the NLP solver, on that many rows and variables.
 pub fn local_work(iterations: u64, size: u64) -> f64 {
@@ -19,6 +21,11 @@ pub struct Meter {
 }
 
 impl Meter {
+    /// All work since the last time, which was one step ago.
+    pub fn take_all(&mut self, scip: Scip) -> f64 {
+        WORK_OF_STEP + self.take(scip).iter().sum::<f64>()
+    }
+
     /// The work of the LP solver since the last time, and that of the NLP solver.
     pub fn take(&mut self, scip: Scip) -> [f64; 2] {
         let now = Self {

@@ -19,7 +19,7 @@ pub fn include(part: Part) -> Result<()> {
             is_due.set(true);
             Ok(())
         }
-        Event::RunBegins => Ok(()),
+        Event::RunBegins | Event::VariableBoundAdded(_) => Ok(()),
         _ if is_due.get() && part.is_on() && part.plugin.is_full_solve() => {
             tighten(&part, scip).map(|()| is_due.set(false))
         }

@@ -49,7 +49,6 @@ fn guard(part: &Part) -> Result<()> {
         && scip.param::<i32>(METHODS)? != 0
         && account.call(|| has_repeated_term(scip))
     {
-        plugin.overrides.resume(scip)?;
         account.count(plugin.overrides.set(scip, STRONG_DUAL_REDUCTIONS, "FALSE")?);
     }
     Ok(())
