@@ -7,7 +7,9 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::lower_hull::{Goal, Surface, Vector, support};
 use super::{Cut, Sample};
+use crate::model::Function::{Cos, SignedPower};
 use crate::model::{Interval, ROUNDING};
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Side, Small};
 
 /// Far from zero, rounding blurs a wave's phase.
@@ -15,7 +17,7 @@ const MAX_ANGLE: f64 = 1e4;
 
 pub fn cut(function: &Function, side: Side, sample: Sample) -> Option<Cut> {
     let range = sample.bounds[0];
-    let limit = if let Function::SignedPower(_) = function { f64::MAX } else { MAX_ANGLE };
+    let limit = if let Call(SignedPower(_)) = function { f64::MAX } else { MAX_ANGLE };
     if !(range.magnitude() < limit && range.width() > 0.0) {
         return None;
     }
@@ -44,10 +46,10 @@ pub fn range_of_wave(function: &Function, range: Interval) -> Interval {
 fn with_slope(function: &Function, slope: f64, range: Interval) -> Small<f64> {
     let mut places = Small::new();
     for sign in [1.0, -1.0] {
-        if let Function::SignedPower(exponent) = function {
+        if let Call(SignedPower(exponent)) = function {
             places.push(sign * (slope.max(0.0) / exponent).powf(1.0 / (exponent - 1.0)));
         } else {
-            let phase = if *function == Function::Cos { FRAC_PI_2 } else { 0.0 };
+            let phase = if *function == Call(Cos) { FRAC_PI_2 } else { 0.0 };
             let x = sign * slope.clamp(-1.0, 1.0).acos() - phase;
             places.push(x + TAU * ((range.lower - x) / TAU).ceil());
             places.push(x + TAU * ((range.upper - x) / TAU).floor());

@@ -121,7 +121,8 @@ fn it_stops_at_each_limit_and_goes_on_after_it() {
     for threads in [0, 4] {
         let (mut search, keeper) = (search::<true>(2, threads), keeper());
         let mut run = |nodes, gap| {
-            (keeper.node_limit.set(nodes), keeper.gap.set(gap));
+            keeper.node_limit.set(nodes);
+            keeper.gap.set(gap);
             (search.run(&keeper, u64::MAX), keeper.progress.get().nodes)
         };
         assert_eq!([run(10, 0.2), run(20, 0.2)], [(Ending::Paused, 10), (Ending::Paused, 20)]);

@@ -1,7 +1,7 @@
 //! The nonlinear part of a model, over the numbered variables of its relaxation.
 
 use super::{Monomial, Side, Signomial, Term};
-use crate::model::{Interval, power};
+use crate::model::{self, Interval};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Function {
@@ -10,15 +10,8 @@ pub enum Function {
         coefficients: Vec<f64>,
     },
     Term(Term),
-    Exp,
-    Log,
-    /// −x·log x.
-    Entropy,
-    Abs,
-    Sin,
-    Cos,
-    /// sign(x)·|x|ᵃ, with a above one.
-    SignedPower(f64),
+    /// A signed power's exponent is above one.
+    Call(model::Function),
 }
 
 impl Function {
@@ -29,14 +22,9 @@ impl Function {
                 constant + coefficients.iter().zip(arguments).map(|(a, x)| a * x).sum::<f64>()
             }
             Self::Term(term) => term.value(arguments),
-            Self::Exp => x.exp(),
-            Self::Log => x.ln(),
-            Self::Entropy if x == 0.0 => 0.0,
-            Self::Entropy => -x * x.ln(),
-            Self::Abs => x.abs(),
-            Self::Sin => x.sin(),
-            Self::Cos => x.cos(),
-            Self::SignedPower(exponent) => power(x.abs(), *exponent).copysign(x),
+            // A range needs the limit at zero.
+            Self::Call(model::Function::Log) => x.ln(),
+            Self::Call(function) => function.value(x),
         }
     }
 }

@@ -5,7 +5,9 @@
 //! (x − a)(y − b) has one sign on the box if (a, b) is a corner, which gives McCormick's planes.
 
 use crate::cuts::{Cut, Sample, curve, hull, outer};
+use crate::model::Function::{Abs, Cos, Entropy, Exp, Log, SignedPower, Sin};
 use crate::model::{Interval, ROUNDING, is_integer, power};
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Side, Term};
 
 /// An interval around the function's values on a box.
@@ -19,14 +21,12 @@ pub fn range(function: &Function, arguments: &[Interval]) -> Interval {
             summands.fold(Interval::point(*constant), Interval::plus)
         }
         Function::Term(term) => term.range(arguments),
-        Function::Exp | Function::SignedPower(_) => {
-            Interval::new(at(arguments[0].lower), at(arguments[0].upper))
-        }
-        Function::Abs => Interval::new(at(arguments[0].clamp(0.0)), arguments[0].magnitude()),
-        Function::Sin | Function::Cos => curve::range_of_wave(function, arguments[0]),
+        Call(Exp | SignedPower(_)) => Interval::new(at(arguments[0].lower), at(arguments[0].upper)),
+        Call(Abs) => Interval::new(at(arguments[0].clamp(0.0)), arguments[0].magnitude()),
+        Call(Sin | Cos) => curve::range_of_wave(function, arguments[0]),
         _ if positive.upper <= 0.0 => Interval::ENTIRE,
-        Function::Log => Interval::new(at(positive.lower), at(positive.upper)),
-        Function::Entropy => {
+        Call(Log) => Interval::new(at(positive.lower), at(positive.upper)),
+        Call(Entropy) => {
             let peak = positive.clamp(1.0 / std::f64::consts::E);
             Interval::new(at(positive.lower).min(at(positive.upper)), at(peak))
         }
@@ -62,9 +62,7 @@ pub fn facet(function: &Function, side: Side, sample: Sample) -> Option<Cut> {
             None if !hull::applies(term, bounds) => outer::cut(term, side, sample),
             found => found,
         },
-        (None, Function::Sin | Function::Cos | Function::SignedPower(_)) => {
-            curve::cut(function, side, sample)
-        }
+        (None, Call(Sin | Cos | SignedPower(_))) => curve::cut(function, side, sample),
         _ => None,
     }
 }
@@ -76,7 +74,7 @@ pub fn work_of_facet(function: &Function) -> u64 {
             let curved = term.exponents.iter().filter(|&&a| a != 1.0).count().min(5) as u32;
             (100 << term.arity().min(8)) * 3u64.pow(curved) / 2u64.pow(curved)
         }
-        Function::Sin | Function::Cos | Function::SignedPower(_) => 800,
+        Call(Sin | Cos | SignedPower(_)) => 800,
         _ => 100,
     }
 }
@@ -91,10 +89,10 @@ struct Curve<'a> {
 impl<'a> Curve<'a> {
     fn new(function: &'a Function, bounds: &[Interval]) -> Option<Self> {
         let (domain, curvature) = match function {
-            Function::Exp | Function::Abs => (bounds[0], 1.0),
-            Function::SignedPower(_) if bounds[0].lower >= 0.0 => (bounds[0], 1.0),
-            Function::SignedPower(_) if bounds[0].upper <= 0.0 => (bounds[0], -1.0),
-            Function::Log | Function::Entropy => (bounds[0].intersect(Interval::NONNEGATIVE), -1.0),
+            Call(Exp | Abs) => (bounds[0], 1.0),
+            Call(SignedPower(_)) if bounds[0].lower >= 0.0 => (bounds[0], 1.0),
+            Call(SignedPower(_)) if bounds[0].upper <= 0.0 => (bounds[0], -1.0),
+            Call(Log | Entropy) => (bounds[0].intersect(Interval::NONNEGATIVE), -1.0),
             Function::Term(Term { coefficient, exponents }) if exponents.len() == 1 => {
                 let (a, domain) = (exponents[0], bounds[0].domain_of_power(exponents[0]));
                 let is_even = is_integer(a / 2.0);
@@ -115,10 +113,10 @@ impl<'a> Curve<'a> {
             Function::Term(term) => {
                 term.coefficient * term.exponents[0] * power(x, term.exponents[0] - 1.0)
             }
-            Function::Log => 1.0 / x,
-            Function::Entropy => -x.ln() - 1.0,
-            Function::Abs => x.signum(),
-            Function::SignedPower(exponent) => exponent * power(x.abs(), exponent - 1.0),
+            Call(Log) => 1.0 / x,
+            Call(Entropy) => -x.ln() - 1.0,
+            Call(Abs) => x.signum(),
+            Call(SignedPower(exponent)) => exponent * power(x.abs(), exponent - 1.0),
             _ => x.exp(),
         };
         self.line(x, slope, self.tangent_side.sign())

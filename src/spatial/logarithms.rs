@@ -8,7 +8,9 @@
 use std::collections::BTreeMap;
 
 use super::{Program, envelope};
+use crate::model::Function::{Entropy, Log};
 use crate::model::Interval;
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Monomial, Operation, Term};
 
 /// A form counts as a multiple of its base if that changes the sum by less than this.
@@ -82,12 +84,12 @@ impl Known {
     fn as_product(&self, variable: usize) -> Option<(f64, usize, Monomial)> {
         let Operation { arguments, function, .. } = self.definitions[variable].as_ref()?;
         let (scale, factor, inner) = match (function, &arguments[..]) {
-            (Function::Entropy, &[x]) => (-1.0, x, x),
-            (Function::Log, &[x]) => (1.0, ONE, x),
+            (Call(Entropy), &[x]) => (-1.0, x, x),
+            (Call(Log), &[x]) => (1.0, ONE, x),
             (Function::Term(term), &[x, y]) if term.is_multilinear() => {
                 let inner = |j: usize| {
                     let logarithm =
-                        self.definitions[j].as_ref().filter(|o| o.function == Function::Log)?;
+                        self.definitions[j].as_ref().filter(|o| o.function == Call(Log))?;
                     Some(logarithm.arguments[0])
                 };
                 let (factor, inner) =
@@ -143,7 +145,7 @@ impl Known {
         let multiple = form.get(j).unwrap_or(&0.0) / a;
         own.iter().for_each(|(&j, a)| *rest.entry(j).or_default() -= multiple * a);
         let left: f64 = rest.iter().map(|(&j, a)| a.abs() * self.size(j)).sum();
-        let logarithm = envelope::range(&Function::Log, &[self.ranges[base]]);
+        let logarithm = envelope::range(&Call(Log), &[self.ranges[base]]);
         (left * logarithm.magnitude() <= NEGLIGIBLE).then_some(multiple)
     }
 
@@ -163,14 +165,14 @@ impl Known {
         for (base, form) in sum.by_base {
             let form = self.expanded(&form);
             if let Some(multiple) = self.multiple(&form, base) {
-                rest.insert(add((Function::Entropy, vec![base])), -multiple);
+                rest.insert(add((Call(Entropy), vec![base])), -multiple);
                 continue;
             }
             let (factor, weight) = match form.iter().collect::<Vec<_>>()[..] {
                 [(&factor, &weight)] => (factor, weight),
                 _ => (add(linear(form)), 1.0),
             };
-            let logarithm = add((Function::Log, vec![base]));
+            let logarithm = add((Call(Log), vec![base]));
             let product = Function::Term(Term {
                 coefficient: 1.0,
                 exponents: [1.0; 2].into_iter().collect(),

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::program::{Constraint, Program};
 use crate::cuts::Block;
 use crate::lp::Row;
+use crate::model::Function::{Abs, Cos, Entropy, Exp, Log, SignedPower, Sin};
 use crate::model::{Interval, is_integer};
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Operation, Side, Small, Term};
 
 /// An operation that is not linear.
@@ -154,9 +156,9 @@ fn slope_signs(operation: &Operation, index: usize, bounds: &[Interval]) -> Inte
             });
             powers.fold(Interval::point(term.coefficient * term.exponents[index]), Interval::times)
         }
-        Function::Exp | Function::Log | Function::SignedPower(_) => Interval::point(1.0),
-        Function::Abs => bounds[operation.arguments[0]],
-        Function::Entropy | Function::Sin | Function::Cos => Interval::ENTIRE,
+        Call(Exp | Log | SignedPower(_)) => Interval::point(1.0),
+        Call(Abs) => bounds[operation.arguments[0]],
+        Call(Entropy | Sin | Cos) => Interval::ENTIRE,
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! Valid because each step inverts a function on a piece where it is monotone, and rounds outwards.
 
+use crate::model::Function::{Abs, Entropy, Exp, Log, SignedPower};
 use crate::model::{Interval, is_integer};
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Term};
 
 /// More than the relative error of a power with a rounded exponent.
@@ -18,13 +20,13 @@ pub fn preimage(
     let result = result.widen(ROUNDING, 0.0);
     let found = match function {
         Function::Term(term) => of_factor(term, arguments, index, result),
-        Function::Exp if result.upper > 0.0 => {
+        Call(Exp) if result.upper > 0.0 => {
             Interval::new(result.lower.max(0.0).ln(), result.upper.ln())
         }
-        Function::Log => Interval::new(result.lower.exp(), result.upper.exp()),
-        Function::Entropy => Interval::NONNEGATIVE,
-        Function::Abs => of_size(arguments[0], result),
-        Function::SignedPower(exponent) => {
+        Call(Log) => Interval::new(result.lower.exp(), result.upper.exp()),
+        Call(Entropy) => Interval::NONNEGATIVE,
+        Call(Abs) => of_size(arguments[0], result),
+        Call(SignedPower(exponent)) => {
             let root = |y: f64| y.abs().powf(1.0 / exponent).copysign(y);
             Interval::new(root(result.lower), root(result.upper))
         }

@@ -1,9 +1,11 @@
 use super::*;
 use crate::cuts::testing::Random;
 use crate::lp::Row;
+use crate::model::Function::{Abs, Cos, Exp, Log, SignedPower, Sin};
 use crate::model::Interval;
 use crate::search::testing::Keeper;
 use crate::search::{Referee, Search, Settings};
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Operation, Term};
 
 const INPUTS: usize = 3;
@@ -52,13 +54,12 @@ impl Builder {
             1 => self.term(&[(0, 1.0), (1, 1.0), (2, a)]),
             2 => self.term(&[(0, 1.0), (1, -1.0)]),
             3 => {
-                let functions =
-                    [Function::Sin, Function::Cos, Function::Abs, Function::SignedPower(1.5)];
+                let functions = [Call(Sin), Call(Cos), Call(Abs), Call(SignedPower(1.5))];
                 let (function, inner) =
                     (functions[self.random.count(0, 3)].clone(), self.sum(&[0, 1], &[1.0, -2.0]));
                 self.add(function, &[inner])
             }
-            4 => self.add(Function::Exp, &[0]),
+            4 => self.add(Call(Exp), &[0]),
             5 => {
                 let squares =
                     [self.term(&[(0, 2.0)]), self.term(&[(1, 2.0)]), self.term(&[(2, 2.0)])];
@@ -73,7 +74,7 @@ impl Builder {
                     share = self.sum(&[share, inverse], &[1.0, 0.4]);
                 }
                 let (logarithm, factor) =
-                    (self.add(Function::Log, &[share]), self.random.pick(&[0, 1, total]));
+                    (self.add(Call(Log), &[share]), self.random.pick(&[0, 1, total]));
                 self.term(&[(factor, 1.0), (logarithm, 1.0)])
             }
         }

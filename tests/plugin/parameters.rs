@@ -51,3 +51,15 @@ fn a_settings_file_of_the_first_release_is_read_whole() {
     let result = solve(instance("production.nl"), &["--params", file]);
     assert!(result["cuts"]["oc"] != 0 && result["cuts"]["ic"] != 0 && result["cuts"]["hull"] == 0);
 }
+
+#[test]
+fn a_settings_file_with_the_parameters_of_retired_parts_is_read_whole() {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/plugin/all-parts.set");
+    for name in ["production.nl", "strut.cip"] {
+        let (stored, plain) =
+            (solve(instance(name), &["--params", file]), solve(instance(name), &[]));
+        assert_eq!(stored["status"], "optimal");
+        assert_eq!(stored["warnings"], plain["warnings"]);
+        assert_eq!(stored["nodes"], plain["nodes"]);
+    }
+}

@@ -7,7 +7,7 @@ const FREE: (f64, f64) = (-INF, INF);
 const POSITIVE: (f64, f64) = (0.0, INF);
 
 fn answer(model: &Model) -> Answer {
-    solve(model, &Units::of(model), &Effort::new(&|| false))
+    solve(model, &Units::of(model), &Effort::new(&|_| false))
 }
 
 /// The point, after checking that it is feasible and that the gap is closed.
@@ -227,7 +227,7 @@ fn a_stopped_solve_ends_promptly_with_a_valid_bound() {
     let (units, best, mut finite) = (Units::of(&model), model.objective(&optimum(&model)), 0);
     for polls in 1..8 {
         let asked = std::cell::Cell::new(0);
-        let must_stop = || asked.replace(asked.get() + 1) >= polls;
+        let must_stop = |_| asked.replace(asked.get() + 1) >= polls;
         let effort = Effort::new(&must_stop);
         let found = solve(&model, &units, &effort);
         assert!(effort.is_stopped() && found.point.is_none() && found.bound <= best);
@@ -241,7 +241,7 @@ fn a_stopped_solve_ends_promptly_with_a_valid_bound() {
 fn a_dense_hessian_is_refused_cheaply() {
     let sum = || total(3000) + 1.0;
     let model = Model::minimizing(sum() * sum().log(), &[POSITIVE; 3000]);
-    let effort = Effort::new(&|| false);
+    let effort = Effort::new(&|_| false);
     assert!(model.is_convex());
     assert_eq!(solve(&model, &Units::of(&model), &effort).point, None);
     assert!(effort.work() < 20_000_000);
@@ -256,7 +256,7 @@ fn no_bound_is_above_a_sampled_solution() {
         let trees = [3, 2, 2].map(|depth| Tree::random(&mut random, depth));
         let model = Model::minimizing(trees[0].clone() - trees[1].clone(), &bounds)
             .subject_to(trees[2].clone() - X(1), Interval::at_most(2.0));
-        let (units, effort) = (Units::of(&model), Effort::new(&|| false));
+        let (units, effort) = (Units::of(&model), Effort::new(&|_| false));
         let Some(program) = Program::of(&model, &units, &effort) else { continue };
         let found = solve(&model, &units, &effort);
         let (mut best, mut highest) = (INF, found.bound);

@@ -89,8 +89,8 @@ impl Contest {
             Event::LpSolved | Event::VariableBoundAdded(_) => {}
             Event::BestSolutionFound => handover.improved_at.set(scip.node_count_of_run()),
             Event::SolveEnds => {
-                (self.rounds.take(), self.snapshot.take(), self.is_inside.take());
-                (self.is_model_outdated.take(), handover.is_unbounded.take());
+                _ = (self.rounds.take(), self.snapshot.take(), self.is_inside.take());
+                _ = (self.is_model_outdated.take(), handover.is_unbounded.take());
                 handover.hold.restore_memory(scip)?;
             }
         }
@@ -291,7 +291,7 @@ impl Propagator for First {
             .borrow_mut()
             .iter_mut()
             .for_each(|rounds| rounds.rivals.borrow_mut().retain(|key| key != "tree"));
-        (snapshot.take(), has_offered_tree.take());
+        _ = (snapshot.take(), has_offered_tree.take());
         handover.end_run(plugin)?;
         plugin.end_run()
     }

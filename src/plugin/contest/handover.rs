@@ -163,7 +163,7 @@ impl Handover {
 
     /// SCIP's tree is gone.
     pub fn end_run(&self, plugin: &Plugin) -> Result<()> {
-        (self.swept.take(), self.steps.take(), self.improved_at.take());
+        _ = (self.swept.take(), self.steps.take(), self.improved_at.take());
         self.hold.release(plugin.scip)
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Expr, ExprKind, Unary};
 
+use super::written;
 use crate::model::{is_integer, power};
 use crate::signomial::{Function, Monomial, Signomial, Term};
 
@@ -84,14 +85,8 @@ pub fn function_of(expr: Expr) -> Option<Function> {
         }
         ExprKind::Power { exponent } => term(1.0, [exponent].into_iter().collect()),
         _ => match expr.unary()? {
-            Unary::Exp => Function::Exp,
-            Unary::Log => Function::Log,
-            Unary::Entropy => Function::Entropy,
-            Unary::Abs => Function::Abs,
-            Unary::Sin => Function::Sin,
-            Unary::Cos => Function::Cos,
-            Unary::SignedPower(exponent) if exponent > 1.0 => Function::SignedPower(exponent),
-            Unary::SignedPower(_) => return None,
+            Unary::SignedPower(exponent) if exponent <= 1.0 => return None,
+            unary => Function::Call(written::function(unary)),
         },
     })
 }

@@ -12,7 +12,9 @@ use super::choices::hidden_integers;
 use super::monomials::{Factors, all_nodes, function_of};
 use super::structure::Structure;
 use crate::lp::Row;
+use crate::model::Function::Log;
 use crate::model::Interval;
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Operation};
 use crate::spatial::{Constraint, Program};
 
@@ -47,7 +49,7 @@ pub fn read(scip: Scip, structure: &Structure, lp: &Lp) -> Option<(Program, Vec<
     let Reader { mut program, nodes, numbers, .. } = reader;
     for (logarithm, of) in structure.logarithms() {
         let (result, arguments) = (numbers[&logarithm], vec![numbers[&of]]);
-        program.operations.push(Operation { result, arguments, function: Function::Log });
+        program.operations.push(Operation { result, arguments, function: Call(Log) });
     }
     for constraint in scip.nonlinear_constraints() {
         let (body, is_redundant) = (nodes[&constraint.expr()], !constraint.is_ordinary());

@@ -162,7 +162,7 @@ impl Reader {
     }
 }
 
-fn function(unary: Unary) -> Function {
+pub fn function(unary: Unary) -> Function {
     match unary {
         Unary::Exp => Function::Exp,
         Unary::Log => Function::Log,

@@ -1,5 +1,7 @@
 use crate::cuts::testing::{Random, assert_keeps};
+use crate::model::Function::{Abs, Cos, Entropy, Exp, Log, SignedPower, Sin};
 use crate::model::Interval;
+use crate::signomial::Function::Call;
 use crate::signomial::{Function, Side};
 use crate::spatial::{envelope, preimage};
 
@@ -10,18 +12,15 @@ fn sparse_row(random: &mut Random, length: usize) -> Vec<f64> {
 fn random_function(random: &mut Random) -> (Function, Vec<Interval>) {
     let arity = random.count(1, 3);
     match random.count(0, 12) {
-        10 => (Function::Abs, vec![random.bounds(1.0)]),
-        11 => (Function::SignedPower(random.pick(&[1.852, 2.0])), vec![random.bounds(1.0)]),
+        10 => (Call(Abs), vec![random.bounds(1.0)]),
+        11 => (Call(SignedPower(random.pick(&[1.852, 2.0]))), vec![random.bounds(1.0)]),
         12 => {
             let bounds = random.bounds(1.0).scale(random.pick(&[1.0, 4.0]));
-            (if random.pick(&[true, false]) { Function::Sin } else { Function::Cos }, vec![bounds])
+            (if random.pick(&[true, false]) { Call(Sin) } else { Call(Cos) }, vec![bounds])
         }
-        0 => (
-            Function::Exp,
-            vec![Interval::new(random.uniform(-9.0, 0.0), random.uniform(0.0, 9.0))],
-        ),
-        1 => (Function::Log, vec![random.bounds(0.5)]),
-        2 => (Function::Entropy, vec![random.bounds(0.5)]),
+        0 => (Call(Exp), vec![Interval::new(random.uniform(-9.0, 0.0), random.uniform(0.0, 9.0))]),
+        1 => (Call(Log), vec![random.bounds(0.5)]),
+        2 => (Call(Entropy), vec![random.bounds(0.5)]),
         3 => {
             let linear =
                 Function::Linear { constant: 1.5, coefficients: sparse_row(random, arity) };
