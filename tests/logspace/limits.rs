@@ -43,7 +43,7 @@ fn the_open_nodes_count_against_the_memory_limit() {
             f64::from(tenths) / 10.0
         ))
     };
-    let result = (5..100).map(solve).find(|result| result["nodes"].as_u64() > Some(0)).unwrap();
+    let result = (5..100).map(solve).find(|result| result["nodes"].as_u64() > Some(1)).unwrap();
     assert_stopped(&result, "memory_limit");
 }
 

@@ -87,7 +87,7 @@ fn a_tiny_objective_is_not_optimal_before_it_is_proved() {
 }
 
 #[test]
-fn a_model_that_suits_scips_tree_is_passed_on() {
+fn a_model_that_suits_scips_tree_is_left_to_it() {
     // A convex quadratic function whose terms cancel at its optimum.
     let mut variables: Vec<String> = (0..6).map(|j| format!("continuous x{j} 0 0.5 9")).collect();
     variables.push(SIZES[2].into());
@@ -95,7 +95,7 @@ fn a_model_that_suits_scips_tree_is_passed_on() {
         (0..6).map(|j| format!("+(<x{j}> -0.3*<x{}> -1)^2 ", (j + 1) % 6)).collect();
     let folder = Folder::new();
     folder.write("m.cip", cip(&variables, &[format!("{squares} +0.5 -<t> <= 0")]));
-    let run = folder.run("m.cip --json r.json").expect_code(0);
+    let run = folder.run("m.cip --json r.json --param nlhdlr/espcuts/convex=FALSE").expect_code(0);
     let result = folder.read_json("r.json");
     assert!(run.stdout.contains("(logspace)"), "{}", run.stdout);
     assert_eq!([&result["status"], &result["search"]], ["optimal", "scip"]);

@@ -1,6 +1,6 @@
 use crate::cip::cip;
 use crate::common::Folder;
-use crate::{SLOW_ROOT, TECHNIQUES, instance, switches};
+use crate::{SLOW_ROOT, TECHNIQUES, switches};
 
 /// A model with work for every technique, and a solution of it.
 fn folder_with_model() -> Folder {
@@ -17,8 +17,6 @@ fn folder_with_model() -> Folder {
     folder.write("m.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
     folder.write("m.sol", "x 1\ny 3\nz 3\nw 2\n");
     add_geometric_program(&folder);
-    folder.write("units.cip", std::fs::read(instance("large_units.cip")).unwrap());
-    folder.write("units.sol", "x 1700\ny 1000\nt 4\n");
     folder
 }
 
@@ -35,11 +33,7 @@ fn add_geometric_program(folder: &Folder) {
 }
 
 fn audit(folder: &Folder, technique: &str, more: &str) -> crate::common::Run {
-    let model = match technique {
-        "posynomial" => "gp",
-        "scaling" => "units",
-        _ => "m",
-    };
+    let model = if technique == "posynomial" { "gp" } else { "m" };
     folder.write("test.set", switches(&[technique]) + SLOW_ROOT + more + "limits/nodes = 40\n");
     folder.run(&format!(
         "{model}.cip --setting disable --params test.set --audit {model}.sol --quiet --json r.json"

@@ -9,7 +9,6 @@ fn root_solution(model: &str, more: &str) -> serde_json::Value {
 separating/maxroundsroot = 0
 propagating/obbt/freq = -1
 constraints/nonlinear/linearizeheursol = o
-nlhdlr/espcuts/tightening = FALSE
 nlhdlr/espcuts/logspace = FALSE
 ";
     folder.write("test.set", format!("{NO_HEURISTICS}{only_ours}{more}"));

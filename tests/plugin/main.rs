@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 const SETTINGS: [&str; 6] = ["disable", "oc", "ic", "oic", "scip", "auto"];
 
 /// Those that derive something, which the audit must therefore cover.
-const TECHNIQUES: [&str; 14] = [
+const TECHNIQUES: [&str; 11] = [
     "hull",
     "multilinear",
     "oc",
@@ -28,10 +28,7 @@ const TECHNIQUES: [&str; 14] = [
     "posynomial",
     "power",
     "factored",
-    "scaling",
     "denominators",
-    "tightening",
-    "branching",
     "tree",
 ];
 

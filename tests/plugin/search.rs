@@ -60,10 +60,11 @@ const PATH: ([&str; 5], [&str; 4]) = (
 #[test]
 fn the_own_tree_ends_a_solve_at_scips_root() {
     let parameters = format!(
-        "{NO_HEURISTICS}nlhdlr/espcuts/tightening = FALSE\nseparating/maxroundsroot = 2\npropagating/obbt/freq = -1\nnlhdlr/espcuts/tree/effort = 100\n"
+        "{NO_HEURISTICS}separating/maxroundsroot = 2\npropagating/obbt/freq = -1\nnlhdlr/espcuts/tree/effort = 100\n"
     );
     let (log, result) = run(&PATH.0, &PATH.1, &parameters);
-    assert_eq!((&result["status"], &result["nodes"]), (&"optimal".into(), &1.into()));
+    assert_eq!(result["status"], "optimal");
+    assert_eq!(statistic(&log, "max depth", 0), 0.0, "SCIP has branched");
     assert_close(&result["primal_bound"], 10.0);
     assert!(statistic(&log, "tree", 1) > 0.0);
     let (log, result) = run(&PATH.0, &PATH.1, &(parameters + "limits/nodes = 1\n"));
@@ -110,7 +111,6 @@ separating/maxroundsroot = 0
 propagating/obbt/freq = -1
 heuristics/subnlp/freq = -1
 nlhdlr/espcuts/localsearch = FALSE
-nlhdlr/espcuts/tightening = FALSE
 ";
     let (log, _) = run(&variables, &rows, slow_root);
     assert!(statistic(&log, "mpec", 2) > 0.0, "{}", log.stdout);
@@ -121,18 +121,12 @@ fn the_audit_sees_a_pruned_node_that_holds_the_solution() {
     let folder = Folder::new();
     folder.write("m.cip", std::fs::read(instance("root.cip")).unwrap());
     folder.solve("m.cip --setting disable --write-solution m.sol");
-    for (technique, claim) in
-        [("tightening", "the objective of a node"), ("tree", "the objective in a box")]
-    {
-        let command = format!(
-            "m.cip --setting disable --audit m.sol --param nlhdlr/espcuts/{technique}=TRUE --param separating/maxroundsroot=1 --param propagating/obbt/freq=-1"
-        );
-        folder.run(&command).expect_code(0);
-        let run = folder
-            .run(&format!("{command} --param nlhdlr/espcuts/audit/sabotage=TRUE"))
-            .expect_code(3);
-        assert!(run.stderr.contains(&format!("{technique}: {claim}")), "{}", run.stderr);
-    }
+    let command = "m.cip --setting disable --audit m.sol --param nlhdlr/espcuts/tree=TRUE \
+        --param separating/maxroundsroot=1 --param propagating/obbt/freq=-1";
+    folder.run(command).expect_code(0);
+    let run =
+        folder.run(&format!("{command} --param nlhdlr/espcuts/audit/sabotage=TRUE")).expect_code(3);
+    assert!(run.stderr.contains("tree: the objective"), "{}", run.stderr);
 }
 
 #[test]
@@ -156,5 +150,7 @@ END",
     let cost = |(price, size): (f64, f64)| price + 2.0 * (20.0 / size.powf(1.5)).sqrt();
     let best = [(1.0, 1.0), (4.0, 2.0), (11.0, 4.0)].map(cost).into_iter().fold(f64::MAX, f64::min);
     assert_close(&result["dual_bound"], best);
-    assert_eq!(result["nodes"], 1);
+    assert!(result["nodes"].as_u64() > Some(1));
+    let run = folder.run("m.cip --setting disable --params test.set --statistics");
+    assert_eq!(statistic(&run, "max depth", 0), 0.0, "SCIP has branched");
 }

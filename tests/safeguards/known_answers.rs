@@ -31,7 +31,9 @@ fn expect(variables: &[&str], rows: &[&str], optimum: f64) {
 #[track_caller]
 fn expect_from(technique: &str, variables: &[&str], rows: &[&str], optimum: f64) {
     expect(variables, rows, optimum);
-    let off = format!("{SCIPS_TREE} --param nlhdlr/espcuts/{technique}=FALSE");
+    // A better first solution can hide a fault.
+    let off = ["slack", technique].map(|key| format!("--param nlhdlr/espcuts/{key}=FALSE"));
+    let off = format!("{SCIPS_TREE} {}", off.join(" "));
     assert!(!is_optimum(&solve(variables, rows, &off), optimum), "{technique} is not needed");
 }
 

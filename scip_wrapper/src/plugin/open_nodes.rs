@@ -83,4 +83,11 @@ impl Scip {
             get!(SCIPgetUpperbound(scip)) - get!(SCIPgetLowerbound(scip)) <= get!(SCIPepsilon(scip))
         }
     }
+
+    /// How far the cutoff is above the bound that the variables' bounds give. SCIP must be solving.
+    pub fn pseudo_gap(self) -> f64 {
+        let scip = self.as_ptr();
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIPgetUpperbound(scip)) - get!(SCIPgetPseudoObjval(scip)) }
+    }
 }

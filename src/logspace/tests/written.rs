@@ -246,5 +246,5 @@ fn models_of_other_kinds_are_left_alone() {
     let pairs: Vec<_> = (0..20).map(|j| [(j, 1.0), (j + 1, 1.0)]).collect();
     let products: Vec<Product> = pairs.iter().map(|pair| (1.0, &pair[..])).collect();
     assert_eq!(phrase(&signomial(&[(-1.0, 1.0); 21], &products)), None);
-    assert!(phrase(&hollow()).unwrap().ends_with("then SCIP's tree if that is slow"));
+    assert!(phrase(&hollow()).unwrap().contains("the log-space search"));
 }

@@ -161,6 +161,7 @@ impl Contest {
         if scip.is_gap_closed() && ending == Ending::Paused && !handover.is_within_gap(plugin) {
             handover.give_up(plugin, TOO_SMALL, false)?;
         }
+        handover.keep_node_open(plugin)?;
         handover.hold.begin(scip, hold::NODE)
     }
 

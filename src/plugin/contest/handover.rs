@@ -17,6 +17,7 @@ use crate::search::Ending;
 /// bound of a held model keeps this distance from every solution to come, until it meets the gap.
 const SMALL_BOUND: f64 = 1e-2;
 const SAFE_DISTANCE: f64 = 2e-9;
+const TINY_GAP: f64 = 1e-7;
 /// A sweep is due once it closes this share of the gap that SCIP shows, or after this much work for
 /// each leaf, which is some thirty times its cost.
 const SWEEP_GAIN: f64 = 0.2;
@@ -44,6 +45,7 @@ pub struct Handover {
     /// SCIP has counted the current node of a held model, which stands for the first of ours.
     pub prepaid: Cell<u64>,
     pub is_unbounded: Cell<bool>,
+    has_spacer: Cell<bool>,
     /// The bound of the latest sweep and the searches' work then, and the steps that it has left.
     swept: Cell<Option<(f64, u64)>>,
     steps: Cell<u64>,
@@ -90,6 +92,17 @@ impl Handover {
         let is_small = plugin.is_held.get() && bound.abs() < SMALL_BOUND;
         let distance = if is_small && !self.is_within_gap(plugin) { SAFE_DISTANCE } else { 0.0 };
         plugin.scip.raise_current_node(plugin.sense() * (bound - distance))
+    }
+
+    /// SCIP also bounds a node by its variables' bounds, such as t ≥ 0, and would take a tiny value
+    /// for optimal by that. A variable that is zero in every solution keeps that bound away.
+    pub fn keep_node_open(&self, plugin: &Plugin) -> Result<()> {
+        let gap = plugin.scip.pseudo_gap();
+        let is_tiny = gap > 0.0 && gap.min(plugin.written().units.objective) < TINY_GAP;
+        if is_tiny && !self.is_within_gap(plugin) && !self.has_spacer.replace(true) {
+            plugin.scip.add_var("espcuts_spacer", (-1.0, 0.0), 1.0, false)?;
+        }
+        Ok(())
     }
 
     /// Whether the searches' own bound meets the user's limit on the gap or on the bound.
@@ -163,7 +176,7 @@ impl Handover {
 
     /// SCIP's tree is gone.
     pub fn end_run(&self, plugin: &Plugin) -> Result<()> {
-        _ = (self.swept.take(), self.steps.take(), self.improved_at.take());
+        _ = (self.swept.take(), self.steps.take(), self.improved_at.take(), self.has_spacer.take());
         self.hold.release(plugin.scip)
     }
 }
