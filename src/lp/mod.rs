@@ -1,4 +1,4 @@
-//! The one simplex method: a dual one on an explicit inverse, with warm starts from saved bases.
+//! The searches' simplex method: a dual one on an explicit inverse, with warm starts from saved bases.
 //!
 //! It only suggests multipliers. Every bound is proved from them by weak duality, so an inaccurate
 //! or unfinished solve gives a weak bound, never a wrong one.

@@ -197,8 +197,8 @@ impl<'a> Job<'a> {
         (error, limit_met.into_inner())
     }
 
-    /// Ends the log as SCIP does, unless the final check has overruled that, or a search of ours
-    /// has run in SCIP's presolving, after which SCIP gives no dual bound.
+    /// Ends the log as SCIP does, unless the final check has overruled that, or the solve has
+    /// stopped in presolving, after which SCIP gives no dual bound.
     fn show_closing_lines(&self, report: &Report) {
         let differs = report.verdict.overrules() || report.verdict.is_restated;
         if differs {

@@ -7,6 +7,7 @@ mod common;
 mod cip;
 
 mod audit;
+mod convex;
 mod instances;
 mod local_search;
 mod parameters;

@@ -174,9 +174,12 @@ fn a_divisor_is_not_scaled_into_its_pole() {
 
 #[test]
 fn a_model_that_is_infeasible_without_bounds_is_still_called_so() {
-    let variables = ["continuous x 1 -inf +inf", "continuous y 1 -inf +inf"];
-    let result = solve(&variables, &["<x>^2 + exp(<y>) <= 1", "<x>^2 >= 4"], "");
-    assert_eq!(result["status"], "infeasible", "{result}");
+    // With a cost on y, SCIP's presolving stops at a ray before it meets the conflict.
+    for (cost, status) in [(0, "infeasible"), (1, "infeasible_or_unbounded")] {
+        let variables = ["continuous x 1 -inf +inf", &format!("continuous y {cost} -inf +inf")];
+        let result = solve(&variables, &["<x>^2 + exp(<y>) <= 1", "<x>^2 >= 4"], "");
+        assert_eq!(result["status"], status, "{result}");
+    }
 }
 
 #[test]
@@ -187,4 +190,42 @@ fn the_safeguards_leave_an_ordinary_model_alone() {
     for safeguard in ["units", "domains", "symmetry", "reductions"] {
         assert!(result["techniques"][safeguard].is_null(), "{result}");
     }
+}
+
+/// Three pipes from a catalogue, from a start that is the second best design.
+#[test]
+fn a_size_from_a_catalogue_is_not_fixed_by_rounding() {
+    const SIZES: [f64; 5] = [48.3, 77.0, 160.0, 289.0, 560.0];
+    let (prices, losses) = ([18.0, 34.0, 34.0], [6.8e12, 5.9e12, 4.3e12]);
+    let total = |weights: [f64; 3], exponent: f64, design: [usize; 3]| -> f64 {
+        weights.iter().zip(design).map(|(weight, k)| weight * SIZES[k].powf(exponent)).sum()
+    };
+    let designs = (0..125).map(|code| [code / 25, code / 5 % 5, code % 5]);
+    let feasible = designs.filter(|&design| total(losses, -4.87, design) <= 55.0);
+    let optimum = feasible.map(|design| total(prices, 1.5, design)).fold(f64::MAX, f64::min);
+
+    let choices = (0..15).map(|code| format!("binary b{}{} 0 0 1", code / 5, code % 5));
+    let others = (0..3).map(|i| format!("continuous x{i} 0 0.5 50000"));
+    let variables: Vec<_> =
+        choices.chain(others).chain(["continuous t 1 -inf +inf".into()]).collect();
+    let sum = |weights: [f64; 3], exponent: f64| -> String {
+        (0..3).map(|i| format!("+{}*<x{i}>^({exponent}) ", weights[i])).collect()
+    };
+    let rows = [sum(prices, 1.5) + "-<t> <= 0", sum(losses, -4.87) + "<= 55"];
+    let catalogue = |i| {
+        let ones: String = (0..5).map(|k| format!("+<b{i}{k}> ")).collect();
+        let sizes: String = (0..5).map(|k| format!("-{}<b{i}{k}> ", SIZES[k])).collect();
+        format!("  [linear] <one{i}>: {ones}== 1;\n  [linear] <size{i}>: <x{i}> {sizes}== 0;\n")
+    };
+    let folder = Folder::new();
+    let linear: String = (0..3).map(catalogue).collect();
+    folder.write("m.cip", cip(&variables, &rows).replace("END", &(linear + "END")));
+    let cost = total(prices, 1.5, [3, 3, 4]) * (1.0 + 1e-12);
+    folder.write("m.sol", format!("b03 1\nb13 1\nb24 1\nx0 289\nx1 289\nx2 560\nt {cost}\n"));
+
+    let is_right = |options: &str| {
+        is_optimum(&folder.solve(&format!("m.cip --start m.sol {options}")), optimum)
+    };
+    assert!(is_right("") && is_right(SCIPS_TREE));
+    assert!(!is_right(&format!("{SCIPS_TREE} --param nlhdlr/espcuts/aggregations=FALSE")));
 }
