@@ -339,3 +339,22 @@ def test_a_change_that_the_best_solution_violates_is_refused(name, pause, change
     assert host.model.getStatus() not in ("optimal", "gaplimit")
     host.model.freeTransform()
     finish(host)
+
+
+def test_a_tiny_objective_stays_open_at_a_limit():
+    """Its variables' bounds alone put it within 1e-9 of any solution."""
+    model = Model()
+    model.hideOutput()
+    espcuts.include(model)
+    x, y, cost = (model.addVar(name) for name in "xyt")
+    hollow = [1.8 * v**2 - 2.1 * v**1.5 - 1.3 * v + 4 * v**-0.7 for v in (x, y)]
+    model.addCons(hollow[0] + hollow[1] <= 1e12 * cost)
+    model.setObjective(cost)
+    model.setParam("limits/nodes", 3)
+    model.optimize()
+    assert model.getStatus() == "nodelimit"
+    model.setParams({"limits/nodes": -1, "limits/time": PATIENCE})
+    model.optimize()
+    grid = (step / 1e4 for step in range(1000, 30000))
+    least = min(1.8 * v**2 - 2.1 * v**1.5 - 1.3 * v + 4 * v**-0.7 for v in grid)
+    assert model.getStatus() == "optimal" and 1e12 * model.getObjVal() == approx(2 * least, rel=GAP)

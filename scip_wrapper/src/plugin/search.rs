@@ -4,6 +4,7 @@ use crate::Scip;
 use crate::api::get;
 
 const STAGE_PROBLEM: u32 = 1;
+const STAGE_EXITPRESOLVE: u32 = 6;
 const STAGE_INITSOLVE: u32 = 8;
 
 /// Declares methods that return what one function of SCIP says about the instance.
@@ -24,6 +25,8 @@ queries! {
     has_begun_solving -> bool = SCIPgetStage, |stage| stage > STAGE_PROBLEM;
     is_past_transformation -> bool = SCIPgetStage, |stage| stage > 3;
     is_past_presolving -> bool = SCIPgetStage, |stage| stage >= STAGE_INITSOLVE;
+    is_ending_presolving -> bool = SCIPgetStage, |stage| stage == STAGE_EXITPRESOLVE;
+    is_beginning_run -> bool = SCIPgetStage, |stage| stage == STAGE_INITSOLVE;
     is_searching -> bool = SCIPgetStage, |stage| stage == 9;
     /// Whether presolving or the search is under way.
     is_solving -> bool = SCIPgetStage, |stage| matches!(stage, 4..=6 | 8 | 9);

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use scip_wrapper::plugin::{
     Checker, Effect, Event, Phase, Point, Presolved, Presolver, Propagator, Timing,
 };
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::{Error, Result, Scip};
 
 use super::changes::{Change, Snapshot, refusal};
 use super::handover::Handover;
@@ -40,6 +40,8 @@ struct Contest {
     /// The problem when the plugin last left, if a search would miss a change of it.
     snapshot: RefCell<Option<Snapshot>>,
     is_inside: Cell<bool>,
+    /// Why a change after presolving is refused. An error before the first node would strand SCIP.
+    refused: RefCell<Option<String>>,
     /// SCIP's search has followed a change that the model as written lacks.
     is_model_outdated: Cell<bool>,
     has_offered_tree: Cell<bool>,
@@ -58,6 +60,7 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
         rounds: RefCell::default(),
         snapshot: RefCell::default(),
         is_inside: Cell::default(),
+        refused: RefCell::default(),
         is_model_outdated: Cell::default(),
         has_offered_tree: Cell::default(),
     });
@@ -66,7 +69,11 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
     scip.include_presolver(&first, HELP, (FIRST, Timing::Early), First(contest.clone()))?;
     scip.include_propagator(NAME, HELP, AFTER_LP, First(contest.clone()))?;
     let own = contest.clone();
-    let postpones = move || Ok(own.handover.is_sweeping() && own.handover.sweep(&own.plugin)?);
+    let postpones = move || match own.handover.is_sweeping() {
+        true if own.handover.sweep(&own.plugin)? => Ok(true),
+        true => own.leave_if_stopped().map(|()| false),
+        false => Ok(false),
+    };
     scip.include_postponement(&first, HELP, FIRST, Box::new(postpones))?;
     scip.include_listener(NAME, HELP, Box::new(move |_, event| contest.follow(event)))
 }
@@ -78,19 +85,27 @@ impl Contest {
             _ if !plugin.is_full_solve() => {}
             Event::SolveBegins => self.leave()?,
             Event::PresolveRoundEnded => handover.hold.release(scip).and_then(|()| self.leave())?,
-            Event::NodeBegins if handover.is_sweeping() => {}
+            Event::NodeBegins if handover.is_sweeping() => self.leave_if_stopped()?,
             Event::NodeBegins => self.begin_node()?,
             Event::NodeEnded if plugin.is_held.get() => {
                 handover.hold.release(scip).and_then(|()| self.leave())?;
             }
             Event::RunBegins | Event::NodeEnded => self.leave()?,
-            // SCIP may stop in the middle of the node.
-            Event::LpSolved if scip.is_stopped() => self.leave()?,
-            Event::LpSolved | Event::VariableBoundAdded(_) => {}
-            Event::BestSolutionFound => handover.improved_at.set(scip.node_count_of_run()),
+            Event::LpSolved => self.leave_if_stopped()?,
+            Event::VariableBoundAdded(_) => {}
+            Event::BestSolutionFound => {
+                handover.improved_at.set(scip.node_count_of_run());
+                if scip.is_searching() && !plugin.is_held.get() {
+                    self.leave_if_stopped()?;
+                }
+            }
             Event::SolveEnds => {
                 _ = (self.rounds.take(), self.snapshot.take(), self.is_inside.take());
-                _ = (self.is_model_outdated.take(), handover.is_unbounded.take());
+                _ = (
+                    self.is_model_outdated.take(),
+                    handover.is_unbounded.take(),
+                    self.refused.take(),
+                );
                 handover.hold.restore_memory(scip)?;
             }
         }
@@ -100,7 +115,10 @@ impl Contest {
     fn leave(&self) -> Result<()> {
         let (plugin, scip) = (&*self.plugin, self.plugin.scip);
         let has_run = plugin.findings.borrow().work > 0;
-        let is_watched = has_run || plugin.is_held.get() || lineup::may_have_entrants(plugin);
+        let is_watched = has_run
+            || plugin.is_held.get()
+            || (scip.is_ending_presolving() && plugin.is_set("verification"))
+            || lineup::may_have_entrants(plugin);
         let is_at_stop = has_run
             && scip.is_searching()
             && (scip.is_stopped() || self.handover.nodes_left(plugin) == 0);
@@ -127,6 +145,9 @@ impl Contest {
         let (plugin, mut rounds) = (&*self.plugin, self.rounds.borrow_mut());
         if plugin.is_held.get() || (change.is_between_solves && plugin.findings.borrow().work > 0) {
             change.check_best_solution(plugin.scip)?;
+        } else if plugin.scip.is_beginning_run() {
+            // Since presolving has ended, only the host can have added a constraint.
+            change.check_constraints(plugin.scip)?;
         }
         if plugin.is_held.get() {
             let amended =
@@ -149,6 +170,9 @@ impl Contest {
         let (plugin, handover, scip) = (&*self.plugin, &*self.handover, self.plugin.scip);
         // SCIP tells of no node's end if it stops in the middle.
         self.is_inside.set(false);
+        if let Some(cause) = self.refused.borrow().clone() {
+            return Err(Error::InvalidCall(cause));
+        }
         self.enter()?;
         handover.prepaid.set(u64::from(plugin.is_held.get()));
         let ending = self.take_turns()?;
@@ -156,13 +180,23 @@ impl Contest {
         if ending == Ending::Exhausted {
             return Ok(());
         } else if !plugin.is_held.get() {
-            return handover.catch_up(plugin);
+            handover.catch_up(plugin)?;
+        } else {
+            if scip.is_gap_closed() && ending == Ending::Paused && !handover.is_within_gap(plugin) {
+                handover.give_up(plugin, TOO_SMALL, false)?;
+            }
+            handover.keep_node_open(plugin)?;
+            handover.hold.begin(scip, hold::NODE)?;
         }
-        if scip.is_gap_closed() && ending == Ending::Paused && !handover.is_within_gap(plugin) {
-            handover.give_up(plugin, TOO_SMALL, false)?;
+        self.leave_if_stopped()
+    }
+
+    /// Once it is stopped, SCIP may return from the middle of a node with no further event.
+    fn leave_if_stopped(&self) -> Result<()> {
+        match self.plugin.scip.is_stopped() {
+            true => self.handover.let_go(&self.plugin).and_then(|()| self.leave()),
+            false => Ok(()),
         }
-        handover.keep_node_open(plugin)?;
-        handover.hold.begin(scip, hold::NODE)
     }
 
     fn take_turns(&self) -> Result<Ending> {
@@ -188,8 +222,14 @@ impl Contest {
 }
 
 impl Checker for First {
-    fn enter(&self, _: Scip, _: Phase) -> Result<()> {
-        self.0.enter()
+    fn enter(&self, _: Scip, phase: Phase) -> Result<()> {
+        match self.0.enter() {
+            Err(Error::InvalidCall(cause)) if phase == Phase::RunBegins => {
+                self.0.refused.replace(Some(cause));
+                Ok(())
+            }
+            result => result,
+        }
     }
 
     /// Keeps the user's starting points.
@@ -279,11 +319,8 @@ impl Propagator for First {
         }
         if scip.open_nodes() == 0 && contest.take_turns()? == Ending::Exhausted {
             return Ok(Effect::Cutoff);
-        } else if scip.is_stopped() {
-            // No further event may tell of the limit.
-            contest.leave()?;
         }
-        Ok(Effect::DidNotFind)
+        contest.leave_if_stopped().map(|()| Effect::DidNotFind)
     }
 
     fn end_run(&self, _: Scip) -> Result<()> {

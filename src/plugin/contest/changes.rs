@@ -78,6 +78,11 @@ impl Change {
                 )));
             }
         }
+        self.check_constraints(scip)
+    }
+
+    pub fn check_constraints(&self, scip: Scip) -> Result<()> {
+        let Some((best, _)) = scip.best_point() else { return Ok(()) };
         for &constraint in &self.constraints {
             if !scip.satisfies(best, constraint)? {
                 return Err(refusal(&format!(

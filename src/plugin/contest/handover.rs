@@ -174,9 +174,15 @@ impl Handover {
         Ok(goes_on)
     }
 
+    /// Ends a sweep or a node's hold.
+    pub fn let_go(&self, plugin: &Plugin) -> Result<()> {
+        _ = (self.swept.take(), self.steps.take());
+        self.hold.release(plugin.scip)
+    }
+
     /// SCIP's tree is gone.
     pub fn end_run(&self, plugin: &Plugin) -> Result<()> {
-        _ = (self.swept.take(), self.steps.take(), self.improved_at.take(), self.has_spacer.take());
-        self.hold.release(plugin.scip)
+        _ = (self.improved_at.take(), self.has_spacer.take());
+        self.let_go(plugin)
     }
 }
