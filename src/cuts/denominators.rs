@@ -12,7 +12,7 @@ use crate::signomial::{Monomial, Signomial};
 /// be nearly zero: a smaller gain does not pay for a second constraint.
 /// `bounds` holds each variable's bounds.
 pub fn clear(body: &Signomial, tolerance: f64, bounds: &[Interval]) -> Option<Signomial> {
-    let mut relaxed = body.clone().plus(-tolerance);
+    let mut relaxed = body.clone().shifted(-tolerance);
     let (mut cleared, mut removes_pole) = (body.clone(), false);
     // Trying a denominator costs a pass over the body.
     for (variable, lowest) in body.denominators().into_iter().take(32) {
@@ -38,7 +38,7 @@ pub fn clear(body: &Signomial, tolerance: f64, bounds: &[Interval]) -> Option<Si
 
 /// False if a product of powers has a bound so large that an LP with it would be unreliable.
 pub fn is_well_scaled(body: &Signomial, bounds: &[Interval]) -> bool {
-    body.monomials.iter().all(|monomial| {
+    body.terms.iter().all(|monomial| {
         let powers = monomial.powers.iter().map(|&(j, exponent)| bounds[j].power(exponent));
         let size = powers.fold(Interval::point(1.0), Interval::times).magnitude();
         size <= 1e9 || size.is_infinite()
@@ -51,7 +51,7 @@ fn complexity(body: &Signomial) -> usize {
         let powers = monomial.powers.iter().filter(|&&(_, exponent)| exponent != 1.0).count();
         2 * monomial.powers.len().saturating_sub(1) + powers
     };
-    body.monomials.iter().map(operations).sum()
+    body.terms.iter().map(operations).sum()
 }
 
 #[cfg(test)]

@@ -52,7 +52,7 @@ impl<'a> Lift<'a> {
             .push(Interval::new(bounds.lower.ln(), bounds.upper.ln()).widen(1e-9, 1e-9));
         self.graph.logarithms.push(variable);
         self.logarithms.insert(variable, new);
-        self.link(variable, &Monomial { coefficient: 1.0, powers: vec![(variable, 1.0)] });
+        self.link(variable, &Monomial { coefficient: 1.0, powers: [(variable, 1.0)][..].into() });
         new
     }
 

@@ -23,7 +23,7 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
             Side::Above => sides.lower.is_finite(),
         };
         for group in groups(&sum.summands) {
-            let mut body = Signomial { monomials: group.iter().map(|s| s.weighted()).collect() };
+            let mut body = Signomial { terms: group.iter().map(|s| s.weighted()).collect() };
             let mut variables = body.renumber();
             variables.extend(group.iter().filter_map(|summand| summand.variable));
             let weights = group.iter().map(|summand| summand.weight).collect();
@@ -51,7 +51,7 @@ fn groups(summands: &[Summand]) -> Vec<Vec<&Summand>> {
     let is_eligible = |summand: &&Summand| {
         let powers = &summand.monomial.powers;
         summand.variable.is_some()
-            && !summand.monomial.is_affine()
+            && !summand.monomial.is_linear()
             && powers.len() <= MAX_VARIABLES
             && powers.iter().all(|&(_, a)| is_integer(a) && (1.0..=MAX_DEGREE).contains(&a))
     };
@@ -99,15 +99,15 @@ struct Polynomial {
 
 impl Polynomial {
     fn new(body: Signomial, weights: Vec<f64>) -> Option<Self> {
-        let mut degrees: Small<usize> = body.variables().iter().map(|_| 0).collect();
-        for &(j, exponent) in body.monomials.iter().flat_map(|monomial| &monomial.powers) {
+        let mut degrees: Small<usize> = body.distinct_variables().iter().map(|_| 0).collect();
+        for &(j, exponent) in body.terms.iter().flat_map(|monomial| &monomial.powers) {
             degrees[j] = degrees[j].max(exponent as usize);
         }
         let size =
             |cells| degrees.iter().map(|&degree| axis_length(degree, cells)).product::<usize>();
         let cells = (1..=MAX_CELLS).rev().find(|&cells| size(cells) <= MAX_CONTROL_POINTS)?;
         let mut tensor = vec![0.0; size(1)];
-        for monomial in &body.monomials {
+        for monomial in &body.terms {
             let stride = |j: usize| degrees[..j].iter().map(|degree| degree + 1).product::<usize>();
             let index: usize = monomial.powers.iter().map(|&(j, a)| a as usize * stride(j)).sum();
             tensor[index] += monomial.coefficient;
@@ -145,7 +145,7 @@ impl Polynomial {
         let mut cut = Cut::empty(sample.point.len());
         plane.add_to(&mut cut, bounds.iter().enumerate().map(|(j, b)| (j, b.lower, b.upper)));
         let farthest: Small<f64> = bounds.iter().map(|bounds| bounds.magnitude()).collect();
-        let sizes = self.body.monomials.iter().map(|monomial| monomial.value(&farthest).abs());
+        let sizes = self.body.terms.iter().map(|monomial| monomial.value(&farthest).abs());
         cut.rhs += 10.0 * ROUNDING * sizes.sum::<f64>();
         for (coefficient, weight) in cut.coefficients[bounds.len()..].iter_mut().zip(&self.weights)
         {

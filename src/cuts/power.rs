@@ -16,7 +16,7 @@ const MAX_VARIABLES: usize = 8;
 pub fn blocks(graph: &mut Graph) -> Vec<Block> {
     let mut blocks = Vec::new();
     for mut row in graph.inequalities() {
-        let is_signomial = row.monomials.iter().any(|monomial| monomial.to_term().is_proper());
+        let is_signomial = row.terms.iter().any(|monomial| monomial.to_term().is_proper());
         let variables = row.renumber();
         let is_nonnegative = variables.iter().all(|&variable| graph.bounds[variable].lower >= 0.0);
         if is_signomial && is_nonnegative && variables.len() <= MAX_VARIABLES {
@@ -47,15 +47,15 @@ impl Transformed {
             .into_iter()
             .for_each(|(variable, lowest)| row.multiply(variable, -lowest));
         let mut gamma: Small<f64> = (0..dimension).map(|_| 1.0).collect();
-        for monomial in &row.monomials {
+        for monomial in &row.terms {
             monomial.variables().for_each(|j| gamma[j] = gamma[j].max(monomial.degree()));
         }
-        for (j, exponent) in row.monomials.iter_mut().flat_map(|monomial| &mut monomial.powers) {
+        for (j, exponent) in row.terms.iter_mut().flat_map(|monomial| &mut monomial.powers) {
             *exponent /= gamma[*j];
         }
-        let (g, h) = row.monomials.into_iter().partition(|monomial| monomial.coefficient > 0.0);
-        let (g, h) = (Signomial { monomials: g }, Signomial { monomials: h }.scale(-1.0));
-        Self { gamma, axes: g.variables(), g, h }
+        let (g, h) = row.terms.into_iter().partition(|monomial| monomial.coefficient > 0.0);
+        let (g, h) = (Signomial { terms: g }, Signomial { terms: h }.scale(-1.0));
+        Self { gamma, axes: g.distinct_variables(), g, h }
     }
 
     fn cut(&self, sample: Sample) -> Option<Cut> {
@@ -102,7 +102,7 @@ impl Transformed {
         let mut cut = Cut::empty(x.len());
         let facet = support(&Corners(&corners), &point, Goal::Exceed(level))?;
         facet.add_to(&mut cut, axes.iter().map(|&j| (j, z_bounds[j].lower, z_bounds[j].upper)));
-        for monomial in &self.h.monomials {
+        for monomial in &self.h.terms {
             let value = monomial.value(&z);
             cut.add_constant(-value);
             monomial.powers.iter().for_each(|&(j, a)| cut.add_slope(j, -value * a / z[j], z[j]));

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::program::{Program, Row};
 use super::propagation::implied_box;
-use super::recognition::{Case, Form, Monomial, Source};
+use super::recognition::{Case, Form, Source};
 use crate::model::{Interval, Model, Units};
+use crate::signomial::Monomial;
 
 /// The most splits on signs that lead to one case, and the most cases.
 const MAX_SPLITS: usize = 10;

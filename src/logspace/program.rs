@@ -8,10 +8,11 @@
 
 use super::elimination::{Reduction, eliminate};
 use super::local::WORKING_REACH;
-use super::recognition::{Case, Form, Signs, Sum};
+use super::recognition::{Case, Form, Signs};
 use crate::convex::Problem;
 use crate::convex::affine::{Affine, log_sum_exp, tangent};
 use crate::model::{Interval, Runaway};
+use crate::signomial::Signomial;
 
 /// Proofs hold for |z| up to here, which is about the range of floating-point numbers.
 pub const REACH: f64 = 700.0;
@@ -298,7 +299,7 @@ fn direction(signs: Signs) -> f64 {
     }
 }
 
-fn sides(body: &Sum, is_equation: bool, case: &Case) -> Row {
+fn sides(body: &Signomial, is_equation: bool, case: &Case) -> Row {
     let mut row = Row { is_equation, ..Row::default() };
     for term in &body.terms {
         let log = Affine { constant: term.coefficient.abs().ln(), terms: term.powers.clone() };

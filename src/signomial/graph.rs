@@ -77,11 +77,10 @@ impl Graph {
         let mut found = Vec::new();
         for sum in &self.sums {
             let Some(sides) = sum.sides else { continue };
-            let body =
-                Signomial { monomials: sum.summands.iter().map(Summand::weighted).collect() };
+            let body = Signomial { terms: sum.summands.iter().map(Summand::weighted).collect() };
             for (side, end) in [(Side::Below, sides.upper), (Side::Above, sides.lower)] {
                 if end.is_finite() {
-                    found.push(body.clone().plus(-end).scale(side.sign()));
+                    found.push(body.clone().shifted(-end).scale(side.sign()));
                 }
             }
         }

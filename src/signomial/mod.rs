@@ -2,12 +2,15 @@
 
 mod dcc;
 mod graph;
+mod monomial;
+pub mod sparse;
 mod sum;
 mod term;
 
 pub use dcc::{Dcc, Power, Shape, power_product};
 pub use graph::{Function, Graph, Operation, Sum, Summand};
-pub use sum::{Monomial, Signomial};
+pub use monomial::Monomial;
+pub use sum::Signomial;
 pub use term::{Side, Term};
 
 /// A vector that needs no allocation for a term of up to eleven factors.

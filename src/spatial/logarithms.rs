@@ -110,7 +110,11 @@ impl Known {
             }
             _ => (1.0, vec![(Some(inner).filter(is_positive)?, 1.0)]),
         };
-        self.size(factor).is_finite().then_some((scale, factor, Monomial { coefficient, powers }))
+        self.size(factor).is_finite().then_some((
+            scale,
+            factor,
+            Monomial { coefficient, powers: powers.into() },
+        ))
     }
 
     fn size(&self, variable: usize) -> f64 {

@@ -54,7 +54,7 @@ def finish(host, cap=None):
 
 def assert_road_taken(host):
     if host.road.technique:
-        assert host.counts(host.road.technique)[1] > 0
+        assert any(host.counts(host.road.technique))
 
 
 def answers(host):

@@ -15,8 +15,7 @@ fn an_inequality_keeps_its_sign() {
         assert!(complexity(&cleared) <= complexity(&body));
         for _ in 0..20 {
             let point = random.point(&bounds);
-            let size: f64 =
-                body.monomials.iter().map(|monomial| monomial.value(&point).abs()).sum();
+            let size: f64 = body.terms.iter().map(|monomial| monomial.value(&point).abs()).sum();
             if body.value(&point).abs() > 1e-9 * size {
                 assert!(body.value(&point) * cleared.value(&point) >= 0.0, "seed {seed}");
                 compared += 1;
@@ -31,9 +30,9 @@ fn the_tolerance_is_multiplied_too_and_a_variable_of_either_sign_is_not() {
     let monomial =
         |coefficient, powers: &[(usize, f64)]| Monomial { coefficient, powers: powers.into() };
     let body =
-        Signomial { monomials: vec![monomial(1.0, &[(0, 1.0), (1, -1.0)]), monomial(-2.0, &[])] };
+        Signomial { terms: vec![monomial(1.0, &[(0, 1.0), (1, -1.0)]), monomial(-2.0, &[])] };
     let expected =
-        Signomial { monomials: vec![monomial(1.0, &[(0, 1.0)]), monomial(-2.25, &[(1, 1.0)])] };
+        Signomial { terms: vec![monomial(1.0, &[(0, 1.0)]), monomial(-2.25, &[(1, 1.0)])] };
     assert_eq!(clear(&body, 0.25, &[Interval::NONNEGATIVE; 2]), Some(expected));
     assert_eq!(clear(&body, 0.25, &[Interval::ENTIRE; 2]), None);
 }

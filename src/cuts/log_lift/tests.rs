@@ -17,7 +17,7 @@ fn no_cut_removes_a_solution() {
 
 #[test]
 fn a_variable_that_can_be_zero_has_no_logarithm() {
-    let product = Monomial { coefficient: 1.0, powers: vec![(0, 1.0), (1, 2.0)] };
+    let product = Monomial { coefficient: 1.0, powers: [(0, 1.0), (1, 2.0)][..].into() };
     let bounds = vec![Interval::new(0.0, 1.0), Interval::new(1.0, 2.0), Interval::new(0.0, 4.0)];
     let mut graph = Graph { bounds, monomials: vec![(2, product)], ..Graph::default() };
     assert!(blocks(&mut graph).is_empty() && graph.logarithms.is_empty());

@@ -19,8 +19,8 @@ fn no_cut_removes_a_solution() {
 /// x³ − 3x² + 3x is (x − 1)³ + 1, and barely moves on [0.9, 1.1], while its monomials do.
 #[test]
 fn cancellation_is_seen() {
-    let monomial = |coefficient, a| Monomial { coefficient, powers: vec![(0, a)] };
-    let body = Signomial { monomials: vec![monomial(1.0, 3.0), monomial(-3.0, 2.0)] };
+    let monomial = |coefficient, a| Monomial { coefficient, powers: [(0, a)][..].into() };
+    let body = Signomial { terms: vec![monomial(1.0, 3.0), monomial(-3.0, 2.0)] };
     let polynomial = Polynomial::new(body, vec![1.0, -3.0]).unwrap();
     let bounds = [Interval::new(0.9, 1.1), Interval::ENTIRE, Interval::ENTIRE];
     // The secant of x² allows 1.01 at x = 1.

@@ -11,8 +11,8 @@
 use rustc_hash::FxHashMap;
 
 use super::form::{Column, Source};
-use super::sum::{Monomial, Sum};
 use crate::model::{Function, Interval, Model, Node, is_integer};
+use crate::signomial::{Monomial, Signomial};
 
 /// Sums with terms of both signs are multiplied out up to this many terms.
 const MAX_PRODUCT_TERMS: usize = 200;
@@ -21,12 +21,12 @@ const MAX_DEPTH: usize = 200;
 pub struct Expansion<'a> {
     model: &'a Model,
     ranges: Vec<Interval>,
-    known: FxHashMap<usize, Sum>,
+    known: FxHashMap<usize, Signomial>,
     /// The new variables of the nodes that have one.
     named: FxHashMap<usize, usize>,
     pub columns: Vec<Column>,
     /// New variables and what they equal, inner ones first. An extreme has an entry for each operand.
-    pub definitions: Vec<(usize, Sum)>,
+    pub definitions: Vec<(usize, Signomial)>,
     pub is_exact: bool,
 }
 
@@ -51,32 +51,33 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    pub fn expand(&mut self, node: usize, depth: usize) -> Sum {
+    pub fn expand(&mut self, node: usize, depth: usize) -> Signomial {
         if let Node::Variable(j) = self.model.nodes[node] {
             let Interval { lower, upper } = self.ranges[j];
             let is_fixed = lower == upper && !(self.columns[j].is_integer && lower.fract() != 0.0);
-            return if is_fixed { Sum::constant(lower) } else { Sum::variable(j) };
+            return if is_fixed { Signomial::constant(lower) } else { Signomial::variable(j) };
         }
         if let Some(known) = self.known.get(&node) {
             return known.clone();
         }
         let sum = (depth < MAX_DEPTH).then(|| self.try_expand(node, depth + 1)).flatten();
-        let is_in_range = |sum: &Sum| sum.terms.iter().all(|term| term.coefficient.is_normal());
+        let is_in_range =
+            |sum: &Signomial| sum.terms.iter().all(|term| term.coefficient.is_normal());
         let sum = sum.filter(is_in_range).unwrap_or_else(|| {
             self.is_exact = false;
-            Sum::variable(self.add_column(node))
+            Signomial::variable(self.add_column(node))
         });
         self.known.insert(node, sum.clone());
         sum
     }
 
-    fn try_expand(&mut self, node: usize, depth: usize) -> Option<Sum> {
+    fn try_expand(&mut self, node: usize, depth: usize) -> Option<Signomial> {
         let model = self.model;
         match model.nodes[node] {
             Node::Variable(_) | Node::Constant(_) | Node::Sum { .. } => {
                 let mut summands = Vec::new();
                 let constant = model.for_each_summand(node, |w, child| summands.push((w, child)));
-                let mut terms = Sum::constant(constant).terms;
+                let mut terms = Signomial::constant(constant).terms;
                 for (weight, child) in summands {
                     let sum = match model.nodes[child] {
                         Node::Call(Function::Abs, inner) if weight < 0.0 => {
@@ -103,7 +104,7 @@ impl<'a> Expansion<'a> {
                     }
                     _ if self.ranges[argument].width() == 0.0 => {
                         let argument = self.expand(argument, depth).as_constant()?;
-                        Some(Sum::constant(function.value(argument)))
+                        Some(Signomial::constant(function.value(argument)))
                     }
                     _ => None,
                 }
@@ -111,21 +112,22 @@ impl<'a> Expansion<'a> {
         }
     }
 
-    fn product(&mut self, coefficient: f64, factors: &[usize], depth: usize) -> Option<Sum> {
-        let sums: Vec<Sum> = factors.iter().map(|&factor| self.expand(factor, depth)).collect();
+    fn product(&mut self, coefficient: f64, factors: &[usize], depth: usize) -> Option<Signomial> {
+        let sums: Vec<Signomial> =
+            factors.iter().map(|&factor| self.expand(factor, depth)).collect();
         let has_several_sums = sums.iter().filter(|sum| sum.terms.len() > 1).count() > 1;
-        let mut product = Sum::constant(coefficient);
+        let mut product = Signomial::constant(coefficient);
         for (&factor, mut sum) in factors.iter().zip(sums) {
             let is_long = product.terms.len() * sum.terms.len() > MAX_PRODUCT_TERMS;
             if has_several_sums && sum.terms.len() > 1 && (is_long || self.is_posynomial(&sum)) {
-                sum = Sum::variable(self.name(factor, sum));
+                sum = Signomial::variable(self.name(factor, sum));
             }
             product = product.times(&sum)?;
         }
         Some(product)
     }
 
-    fn power(&mut self, base: usize, exponent: f64, depth: usize) -> Option<Sum> {
+    fn power(&mut self, base: usize, exponent: f64, depth: usize) -> Option<Signomial> {
         let sum = self.expand(base, depth);
         if exponent == 1.0 {
             return Some(sum);
@@ -140,32 +142,34 @@ impl<'a> Expansion<'a> {
                 let keeps_sign = self.ranges[base].lower >= 0.0;
                 if is_whole && exponent > 0.0 && is_short && !keeps_sign {
                     let mut times = 0..exponent as usize;
-                    return times.try_fold(Sum::constant(1.0), |product, _| product.times(&sum));
+                    return times
+                        .try_fold(Signomial::constant(1.0), |product, _| product.times(&sum));
                 }
                 let variable = self.name(base, sum);
                 if !is_whole {
                     let bounds = &mut self.columns[variable].bounds;
                     *bounds = bounds.intersect(Interval::NONNEGATIVE);
                 }
-                Sum::variable(variable).terms.pop()?
+                Signomial::variable(variable).terms.pop()?
             }
         };
         if exponent < 0.0 {
             monomial.powers.iter().for_each(|&(j, _)| self.columns[j].is_nonzero = true);
         }
         let result: Monomial = monomial.to_the(exponent);
-        result.coefficient.is_normal().then(|| Sum { terms: vec![result] })
+        result.coefficient.is_normal().then(|| Signomial { terms: vec![result] })
     }
 
     /// The absolute value of a node: through a maximum if `sign` is 1, and a minimum if it is −1.
-    fn absolute(&mut self, node: usize, sign: f64, depth: usize) -> Sum {
+    fn absolute(&mut self, node: usize, sign: f64, depth: usize) -> Signomial {
         let (sum, range) = (self.expand(node, depth), self.ranges[node]);
         if let Some(constant) = sum.as_constant() {
-            return Sum::constant(constant.abs());
+            return Signomial::constant(constant.abs());
         } else if !range.straddles_zero() {
             return sum.weighted(if range.lower < 0.0 { -1.0 } else { 1.0 }).collect();
         }
-        let part = |sign| sum.weighted(sign).filter(|term| term.coefficient > 0.0).collect::<Sum>();
+        let part =
+            |sign| sum.weighted(sign).filter(|term| term.coefficient > 0.0).collect::<Signomial>();
         let operands = [part(1.0), part(-1.0)];
         let is_nonnegative = operands.iter().all(|operand| self.is_posynomial(operand));
         let bounds = if is_nonnegative { Interval::NONNEGATIVE } else { Interval::ENTIRE };
@@ -178,15 +182,15 @@ impl<'a> Expansion<'a> {
             self.definitions.extend(operands.iter().map(|operand| (variable, operand.clone())));
         }
         let both = operands[0].plus(1.0, &operands[1]);
-        both.plus(-2.0, &Sum::variable(variable)).weighted(-sign).collect()
+        both.plus(-2.0, &Signomial::variable(variable)).weighted(-sign).collect()
     }
 
-    fn is_posynomial(&self, sum: &Sum) -> bool {
+    fn is_posynomial(&self, sum: &Signomial) -> bool {
         Column::is_posynomial(&self.columns, sum)
     }
 
     /// The variable that equals a node.
-    fn name(&mut self, node: usize, sum: Sum) -> usize {
+    fn name(&mut self, node: usize, sum: Signomial) -> usize {
         if let Some(&variable) = self.named.get(&node) {
             return variable;
         }

@@ -9,8 +9,8 @@
 //!   it is with a maximum, which is at least each operand. If something gains, that only relaxes.
 
 use super::expansion::Expansion;
-use super::sum::Sum;
 use crate::model::{Interval, Model};
+use crate::signomial::{Monomial, Signomial};
 
 /// What a column equals.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub enum Source {
     /// A node of the model.
     Node(usize),
     /// The larger operand if the sign is 1, and the smaller if it is −1.
-    Extreme { sign: f64, operands: [Sum; 2] },
+    Extreme { sign: f64, operands: [Signomial; 2] },
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ impl Column {
         self.bounds.contains(0.0) && !self.is_nonzero
     }
 
-    pub(super) fn is_posynomial(columns: &[Self], sum: &Sum) -> bool {
+    pub(super) fn is_posynomial(columns: &[Self], sum: &Signomial) -> bool {
         sum.terms.iter().all(|term| term.coefficient > 0.0)
             && sum.variables().all(|j| columns[j].bounds.lower >= 0.0)
     }
@@ -45,7 +45,7 @@ impl Column {
 /// The body is at most zero, or equal to it.
 #[derive(Clone, Debug)]
 pub struct Constraint {
-    pub body: Sum,
+    pub body: Signomial,
     pub is_equation: bool,
 }
 
@@ -64,7 +64,7 @@ pub struct Form {
     pub columns: Vec<Column>,
     pub constraints: Vec<Constraint>,
     /// The model's, negated if that is maximized.
-    pub objective: Sum,
+    pub objective: Signomial,
     /// False if it only relaxes the model.
     pub is_exact: bool,
     replaced: Vec<Replaced>,
@@ -73,18 +73,20 @@ pub struct Form {
 impl Form {
     pub fn of(model: &Model) -> Self {
         let mut expansion = Expansion::new(model);
-        let bodies: Vec<Sum> = model.rows.iter().map(|row| expansion.expand(row.body, 0)).collect();
-        let mut objective = Sum::constant(model.sense() * model.offset).terms;
+        let bodies: Vec<Signomial> =
+            model.rows.iter().map(|row| expansion.expand(row.body, 0)).collect();
+        let mut objective = Signomial::constant(model.sense() * model.offset).terms;
         for (j, variable) in model.variables.iter().enumerate().filter(|(_, v)| v.cost != 0.0) {
             objective.extend(expansion.expand(j, 0).weighted(model.sense() * variable.cost));
         }
         let Expansion { columns, definitions, is_exact, .. } = expansion;
         let (constraints, replaced) = (Vec::new(), Vec::new());
-        let mut form = Self { columns, constraints, objective: Sum::default(), is_exact, replaced };
+        let mut form =
+            Self { columns, constraints, objective: Signomial::default(), is_exact, replaced };
 
         let mut uses = vec![0_usize; form.columns.len()];
         let all = bodies.iter().chain(definitions.iter().map(|definition| &definition.1));
-        all.flat_map(Sum::variables).for_each(|j| uses[j] += 1);
+        all.flat_map(Signomial::variables).for_each(|j| uses[j] += 1);
         for (row, body) in bodies.into_iter().enumerate() {
             match form.replace_costly_variable(model, row, &body, &uses) {
                 Some(change) => objective.extend(change),
@@ -96,17 +98,18 @@ impl Form {
         form
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &super::Monomial> {
+    pub fn terms(&self) -> impl Iterator<Item = &Monomial> {
         let bodies = self.constraints.iter().map(|constraint| &constraint.body);
         bodies.chain([&self.objective]).flat_map(|body| &body.terms)
     }
 
-    fn add_range(&mut self, body: &Sum, sides: Interval) {
+    fn add_range(&mut self, body: &Signomial, sides: Interval) {
         let is_equation = sides.lower == sides.upper;
         let size = body.constant_part().abs();
         for (sign, side) in [(1.0, sides.upper), (-1.0, sides.lower)] {
             if side.is_finite() && !(is_equation && sign < 0.0) {
-                let body: Sum = body.plus(-side, &Sum::constant(1.0)).weighted(sign).collect();
+                let body: Signomial =
+                    body.plus(-side, &Signomial::constant(1.0)).weighted(sign).collect();
                 // Fixed variables may meet a row only as well as they were rounded.
                 if !body.as_constant().is_some_and(|excess| excess.abs() <= 1e-6 * size) {
                     self.constraints.push(Constraint { body, is_equation });
@@ -120,9 +123,9 @@ impl Form {
         &mut self,
         model: &Model,
         row: usize,
-        body: &Sum,
+        body: &Signomial,
         uses: &[usize],
-    ) -> Option<Vec<super::Monomial>> {
+    ) -> Option<Vec<Monomial>> {
         let sides = model.rows[row].sides;
         let (replaced, cost) = body.terms.iter().find_map(|term| {
             let &[(variable, 1.0)] = &term.powers[..] else { return None };
@@ -136,22 +139,23 @@ impl Form {
                 .then_some((Replaced { variable, row, weight, side }, cost))
         })?;
         let Replaced { variable, weight, side, .. } = replaced;
-        let rest = body.plus(-weight, &Sum::variable(variable));
-        let value: Sum = Sum::constant(side).plus(-1.0, &rest).weighted(weight.recip()).collect();
+        let rest = body.plus(-weight, &Signomial::variable(variable));
+        let value: Signomial =
+            Signomial::constant(side).plus(-1.0, &rest).weighted(weight.recip()).collect();
         let bounds = std::mem::replace(&mut self.columns[variable].bounds, Interval::point(0.0));
         self.add_range(&value, bounds);
         self.replaced.push(replaced);
-        Some(value.plus(-1.0, &Sum::variable(variable)).weighted(cost).collect())
+        Some(value.plus(-1.0, &Signomial::variable(variable)).weighted(cost).collect())
     }
 
-    fn add_definitions(&mut self, definitions: Vec<(usize, Sum)>) {
+    fn add_definitions(&mut self, definitions: Vec<(usize, Signomial)>) {
         let mut pressure = Pressure(vec![[false; 2]; self.columns.len()]);
         pressure.note(&self.columns, &self.objective, false);
         for constraint in &self.constraints {
             pressure.note(&self.columns, &constraint.body, constraint.is_equation);
         }
         for (variable, value) in definitions.into_iter().rev() {
-            let excess = value.plus(-1.0, &Sum::variable(variable));
+            let excess = value.plus(-1.0, &Signomial::variable(variable));
             if let Source::Extreme { sign, .. } = self.columns[variable].source {
                 let own = pressure.0[variable];
                 let gains = own[usize::from(sign > 0.0)];
@@ -233,7 +237,7 @@ struct Pressure(Vec<[bool; 2]>);
 
 impl Pressure {
     /// `sum` is to be small, or is part of an equation.
-    fn note(&mut self, columns: &[Column], sum: &Sum, is_equation: bool) {
+    fn note(&mut self, columns: &[Column], sum: &Signomial, is_equation: bool) {
         for term in &sum.terms {
             let is_signed = term.powers.iter().any(|&(j, _)| columns[j].bounds.lower < 0.0);
             for &(j, exponent) in &term.powers {

@@ -3,8 +3,6 @@
 mod expansion;
 mod form;
 mod signs;
-mod sum;
 
 pub use form::{Form, Source};
 pub use signs::{Case, Signs};
-pub use sum::{Monomial, Sum};

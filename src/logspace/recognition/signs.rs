@@ -12,8 +12,8 @@
 use std::collections::VecDeque;
 
 use super::form::Form;
-use super::sum::{Monomial, Sum};
 use crate::model::is_integer;
+use crate::signomial::{Monomial, Signomial};
 
 /// Under a smaller exponent, the least number does not yet act as zero.
 const FLAT_EXPONENT: f64 = 0.1;
@@ -160,7 +160,7 @@ impl Case {
     /// Uses factor·body ≤ 0, or < 0 if it is strict. `None` if that cannot hold.
     fn deduce_from(
         &mut self,
-        body: &Sum,
+        body: &Signomial,
         factor: f64,
         is_strict: bool,
         changed: &mut Vec<usize>,
@@ -229,7 +229,7 @@ impl Case {
     }
 
     /// A variable to split on if factor·body ≤ 0 can hold with all of its terms zero.
-    fn undecided_in(&self, body: &Sum, factor: f64) -> Option<usize> {
+    fn undecided_in(&self, body: &Signomial, factor: f64) -> Option<usize> {
         let with = |sign| body.terms.iter().filter(move |t| self.signs_of(t, factor).has(sign));
         let positive = with(Signs::POSITIVE).min_by_key(|term| self.vanishing(term).count())?;
         self.vanishing(positive).next()?;

@@ -122,7 +122,7 @@ impl Bases {
             let powers = bases.into_iter().map(&mut number).zip(term.exponents).collect();
             Monomial { coefficient: weight * term.coefficient, powers }
         });
-        Signomial { monomials: monomials.collect() }.plus(constant)
+        Signomial { terms: monomials.collect() }.shifted(constant)
     }
 }
 

@@ -24,8 +24,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
     for constraint in scip.nonlinear_constraints().into_iter().filter(|c| c.is_ordinary()) {
         let mut bases = Bases::default();
         let (body, bases) = (bases.read(scip, constraint.expr()), bases.exprs);
-        if !body.monomials.iter().any(|m| m.powers.len() > 1 && m.powers.iter().any(|p| p.1 < 0.0))
-        {
+        if !body.terms.iter().any(|m| m.powers.len() > 1 && m.powers.iter().any(|p| p.1 < 0.0)) {
             continue;
         }
         let bounds: Vec<Interval> =
@@ -33,7 +32,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
         let sides = Interval::from(scip.sides(constraint));
         let ends = [(Side::Below, sides.upper), (Side::Above, sides.lower)];
         for (side, end) in ends.into_iter().filter(|end| end.1.is_finite()) {
-            let shifted = body.clone().plus(-end).scale(side.sign());
+            let shifted = body.clone().shifted(-end).scale(side.sign());
             let Some(mut cleared) =
                 denominators::clear(&shifted, scip.feasibility_tolerance(), &bounds)
             else {
@@ -43,7 +42,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
                 continue;
             }
             if plugin.is_sabotaged() {
-                cleared = cleared.plus(1e9);
+                cleared = cleared.shifted(1e9);
             }
             let sides = Interval::at_most(0.0);
             let name = format!("{}_cleared{added}", constraint.name());
@@ -75,7 +74,7 @@ fn add(plugin: &Plugin, account: &Account) -> Result<u32> {
 
 fn build(scip: Scip, body: &Signomial, bases: &[Expr]) -> Result<OwnedExpr> {
     let (constants, others): (Vec<_>, Vec<_>) =
-        body.monomials.iter().partition(|m| m.powers.is_empty());
+        body.terms.iter().partition(|m| m.powers.is_empty());
     let product = |monomial: &Monomial| {
         let powers = monomial.powers.iter().map(|&(j, exponent)| scip.power(bases[j], exponent));
         scip.product(monomial.coefficient, &powers.collect::<Result<Vec<_>>>()?)
