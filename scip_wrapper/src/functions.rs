@@ -320,6 +320,7 @@ scip_functions! {
     fn SCIPgetFocusNode(*mut SCIP) -> *mut SCIP_NODE;
     fn SCIPgetRootNode(*mut SCIP) -> *mut SCIP_NODE;
     fn SCIPcutoffNode(*mut SCIP, *mut SCIP_NODE) -> SCIP_RETCODE;
+    fn SCIProwGetOriginCons(*mut SCIP_ROW) -> *mut SCIP_CONS;
     fn SCIProwGetOriginConshdlr(*mut SCIP_ROW) -> *mut SCIP_CONSHDLR;
     fn SCIPgetVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> *mut *mut SCIP_VAR;
     fn SCIPgetNVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> c_int;

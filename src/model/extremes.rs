@@ -14,6 +14,10 @@ const SLACK: f64 = 3.0;
 /// A solver drops a smaller weight from a linear row.
 const DROPPED: f64 = 2e-9;
 
+/// A weight this close to the tolerances, on the inverse of something this small.
+const FAINT: f64 = 1e-4;
+const LARGE_INVERSE: f64 = 30.0;
+
 /// The share of its natural size below which a solution's value may as well be zero.
 const NOISE: f64 = 1e-5;
 
@@ -29,7 +33,9 @@ pub enum Extremes {
 impl Model {
     pub fn extremes(&self, units: &Units) -> Extremes {
         let mut suspects = self.suspects(units).peekable();
-        if suspects.peek().is_none() {
+        if self.has_faint_weight_on_divisor(units) {
+            return Extremes::Certain;
+        } else if suspects.peek().is_none() {
             let is_usual = units.rows.iter().all(|size| USUAL_ROWS.contains(size.log2()))
                 && USUAL_OBJECTIVES.contains(units.objective.log2());
             return if is_usual { Extremes::None } else { Extremes::Suspected };
@@ -47,6 +53,32 @@ impl Model {
             true => Extremes::Certain,
             false => Extremes::Suspected,
         }
+    }
+
+    /// Such as 1e-6/d² for a size d in metres. The term matters, yet in an LP its weight and those
+    /// of its cuts are near the tolerances, and SCIP has cut the optimum off with them.
+    fn has_faint_weight_on_divisor(&self, units: &Units) -> bool {
+        let mut has_divisor: Vec<bool> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let is_inverse = matches!(node, Node::Power { exponent: ..0.0, .. });
+            has_divisor.push(is_inverse || node.children().any(|child| has_divisor[child]));
+        }
+        let is_faint = |weight: f64, child: usize| {
+            (f64::MIN_POSITIVE..FAINT).contains(&weight.abs())
+                && has_divisor[child]
+                && units.nodes[child] > LARGE_INVERSE
+        };
+        self.nodes.iter().any(|node| match node {
+            Node::Sum { terms, .. } => terms.iter().any(|&(weight, child)| is_faint(weight, child)),
+            Node::Product { coefficient, factors } => {
+                let weight = factors.iter().fold(*coefficient, |weight, &j| match self.nodes[j] {
+                    Node::Constant(value) => weight * value,
+                    _ => weight,
+                });
+                factors.iter().any(|&child| is_faint(weight, child))
+            }
+            _ => false,
+        })
     }
 
     /// Whether a solution has an extreme value where the fit expects one.

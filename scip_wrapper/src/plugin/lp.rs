@@ -85,6 +85,15 @@ impl Row {
         }
     }
 
+    /// Whether it comes from a constraint that SCIP has derived, such as a cut from before a restart.
+    pub fn is_of_unchecked_constraint(self) -> bool {
+        // SAFETY: the handle is valid, and a missing constraint is not used.
+        unsafe {
+            let constraint = get!(SCIProwGetOriginCons(self.0));
+            !constraint.is_null() && get!(SCIPconsIsChecked(constraint)) == 0
+        }
+    }
+
     /// The bounds on the sum of the entries.
     pub fn sides(self, scip: Scip) -> Bounds {
         // SAFETY: the handle is valid.

@@ -76,7 +76,7 @@ impl Inner {
         let (outer, solver) = (host.plugin.scip, Solver::new()?);
         let scip = solver.scip();
         solver.set_quiet(true);
-        host.account.count(true);
+        host.account.call(|| host.account.count(true));
         let plugin = (host.plugin.include)(scip, Origin::Copy, Arc::default())?;
         plugin.client.set(Some(outer));
         host.plugin.overrides.suspend(outer)?;

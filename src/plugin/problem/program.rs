@@ -68,7 +68,11 @@ fn read_rows(scip: Scip, lp: &Lp, numbers: &FxHashMap<Var, usize>, program: &mut
         let term =
             |(column, a): (Option<usize>, f64)| Some((numbers[&lp.columns[column?].var()], a));
         let Some(terms) = row.entries().map(term).collect::<Option<Vec<_>>>() else { continue };
-        let copy = Row::new(terms, row.sides(scip).into(), program.tolerance);
+        // SCIP's cuts hold only within its tolerance, and the tree takes a row at its word.
+        let is_exact = row.is_of_linear_constraint() && !row.is_of_unchecked_constraint();
+        let margin = if is_exact { 0.0 } else { program.tolerance };
+        let sides = Interval::from(row.sides(scip)).widen(margin, margin);
+        let copy = Row::new(terms, sides, program.tolerance);
         if row.is_of_linear_constraint() {
             program.rows.push(copy);
         } else if row.status() != BasisStatus::Basic && copy.terms.len() <= MAX_CUT_LENGTH {
