@@ -163,6 +163,17 @@ fn sizes_move_with_the_units() {
 }
 
 #[test]
+fn a_faint_weight_on_the_inverse_of_a_small_size_is_extreme() {
+    let extremes = |metre: f64| {
+        let mut model = Model::with_bounds(&[(0.015 * metre, 0.08 * metre); 2]);
+        let weight = 2e-5 * metre * metre;
+        model.add_row(&[(weight, &[(0, -2.0)]), (weight, &[(1, -2.0)])], Interval::at_most(0.05));
+        model.extremes(&Units::of(&model))
+    };
+    assert_eq!([1.0, 100.0].map(extremes), [Extremes::Certain, Extremes::None]);
+}
+
+#[test]
 fn a_tiny_row_is_checked_relative_to_its_size() {
     let model = beam(1.0);
     let violation = |point: [f64; 2]| model.violation(&point, &Units::of(&model));
