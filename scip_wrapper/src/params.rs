@@ -74,14 +74,15 @@ impl Scip {
         self.param_names_where(|_| true)
     }
 
-    pub fn param_names_where(self, fits: impl Fn(&str) -> bool) -> Vec<String> {
+    pub fn param_names_where(self, fits: impl Fn(&[u8]) -> bool) -> Vec<String> {
         let scip = self.as_ptr();
         // SAFETY: the array has that length, which is never zero, and each parameter has a name.
         unsafe {
             let count = get!(SCIPgetNParams(scip)) as usize;
             let params = std::slice::from_raw_parts(get!(SCIPgetParams(scip)), count);
-            let name = |&param| CStr::from_ptr(get!(SCIPparamGetName(param))).to_string_lossy();
-            params.iter().map(name).filter(|name| fits(name)).map(String::from).collect()
+            let name = |&param| CStr::from_ptr(get!(SCIPparamGetName(param)));
+            let names = params.iter().map(name).filter(|name| fits(name.to_bytes()));
+            names.map(|name| name.to_string_lossy().into_owned()).collect()
         }
     }
 

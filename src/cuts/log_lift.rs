@@ -15,7 +15,7 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
     let positive = graph.monomials.iter().filter(|(_, monomial)| graph.is_positive(monomial));
     let (products, powers): (Vec<_>, Vec<_>) =
         positive.cloned().partition(|(_, m)| m.powers.len() > 1);
-    let mut lift = Lift::new(graph);
+    let mut lift = Lift { graph, logarithms: HashMap::new(), blocks: Vec::new() };
     for (result, monomial) in &products {
         lift.link(*result, monomial);
     }
@@ -28,21 +28,15 @@ pub fn blocks(graph: &mut Graph) -> Vec<Block> {
 }
 
 /// Adds logarithms to a graph, with the blocks that tie them to their variables.
-pub(super) struct Lift<'a> {
+struct Lift<'a> {
     graph: &'a mut Graph,
     logarithms: HashMap<usize, usize>,
-    pub blocks: Vec<Block>,
+    blocks: Vec<Block>,
 }
 
 impl<'a> Lift<'a> {
-    pub fn new(graph: &'a mut Graph) -> Self {
-        let first = graph.bounds.len() - graph.logarithms.len();
-        let logarithms = graph.logarithms.iter().copied().zip(first..).collect();
-        Self { graph, logarithms, blocks: Vec::new() }
-    }
-
     /// The variable for the logarithm of a positive one.
-    pub fn logarithm(&mut self, variable: usize) -> usize {
+    fn logarithm(&mut self, variable: usize) -> usize {
         if let Some(&known) = self.logarithms.get(&variable) {
             return known;
         }

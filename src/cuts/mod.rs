@@ -8,7 +8,6 @@ pub mod log_lift;
 mod lower_hull;
 pub mod outer;
 pub mod polynomial;
-pub mod posynomial;
 pub mod power;
 pub mod quadratic;
 #[cfg(test)]

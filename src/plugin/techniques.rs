@@ -11,7 +11,7 @@ use super::safeguards::{
     aggregations, domains, dual_tolerance, false_reductions, slack, symmetry, verification,
 };
 use super::separate::{block_separator, intersection_separator, term_handler};
-use crate::cuts::{hull, log_lift, outer, polynomial, posynomial, power};
+use crate::cuts::{hull, log_lift, outer, polynomial, power};
 use crate::signomial::Term;
 
 pub struct Technique {
@@ -28,7 +28,6 @@ pub const TECHNIQUES: &[Technique] = &[
     new("ic", intersection_separator::include, &[Ic, Oic], "add intersection cuts"),
     new("polynomial", |part| block_separator::include(part, polynomial::blocks), &[Auto], "add cuts for groups of monomials in up to four variables"),
     new("loglift", |part| block_separator::include(part, log_lift::blocks), &[], "aggregate terms through the logarithms of their variables"),
-    new("posynomial", |part| block_separator::include(part, posynomial::blocks), &[Auto], "add cuts for posynomial constraints in log space, where most constraints are such"),
     new("power", |part| block_separator::include(part, power::blocks), &[], "add cuts from the power transformation of a constraint"),
     new("convex", in_lineup, &[Auto], "solve a model that is convex in its own variables by one interior-point solve"),
     new("logspace", in_lineup, &[Auto], "solve a signomial program in positive variables by a search of its own, in log space"),

@@ -16,28 +16,12 @@ fn folder_with_model() -> Folder {
     let folder = Folder::new();
     folder.write("m.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
     folder.write("m.sol", "x 1\ny 3\nz 3\nw 2\n");
-    add_geometric_program(&folder);
     folder
 }
 
-/// A geometric program, which is what posynomial cuts wait for.
-fn add_geometric_program(folder: &Folder) {
-    let variables =
-        ["x 0 0.5 9", "y 0 0.5 9", "z 1 0.5 9", "t 1 0.1 99"].map(|v| format!("continuous {v}"));
-    let rows = [
-        "<x>^0.6*<y> + 2*<x>^(-1)*<z>^0.5 - <t> <= 0",
-        "3*<x>*<y>^(-1)*<z>^(-1) + <y>^(-0.5)*<x>^0.3 <= 1",
-    ];
-    folder.write("gp.cip", cip(&variables.each_ref().map(String::as_str), &rows.map(String::from)));
-    folder.write("gp.sol", "x 1\ny 4\nz 4\nt 9\n");
-}
-
 fn audit(folder: &Folder, technique: &str, more: &str) -> crate::common::Run {
-    let model = if technique == "posynomial" { "gp" } else { "m" };
     folder.write("test.set", switches(&[technique]) + SLOW_ROOT + more + "limits/nodes = 40\n");
-    folder.run(&format!(
-        "{model}.cip --setting disable --params test.set --audit {model}.sol --quiet --json r.json"
-    ))
+    folder.run("m.cip --setting disable --params test.set --audit m.sol --quiet --json r.json")
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn restarts_detect_again() {
     folder.write("m.cip", std::fs::read(instance("root.cip")).unwrap());
     folder.write(
         "test.set",
-        switches(&TECHNIQUES[..10])
+        switches(&TECHNIQUES[..9])
             + NO_HEURISTICS
             + "limits/autorestartnodes = 2\npresolving/maxrestarts = 2\n",
     );

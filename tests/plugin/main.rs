@@ -19,14 +19,13 @@ use std::path::{Path, PathBuf};
 const SETTINGS: [&str; 6] = ["disable", "oc", "ic", "oic", "scip", "auto"];
 
 /// Those that derive something, which the audit must therefore cover.
-const TECHNIQUES: [&str; 11] = [
+const TECHNIQUES: [&str; 10] = [
     "hull",
     "multilinear",
     "oc",
     "ic",
     "polynomial",
     "loglift",
-    "posynomial",
     "power",
     "factored",
     "denominators",

@@ -154,3 +154,40 @@ END",
     let run = folder.run("m.cip --setting disable --params test.set --statistics");
     assert_eq!(statistic(&run, "max depth", 0), 0.0, "SCIP has branched");
 }
+
+/// Drivers share parallel roads, each of which slows with the fourth power of its load. The LP has
+/// coefficients from 1e-15 to 1e15, and SCIP's LP solver fails on it.
+#[test]
+fn a_failure_of_the_lp_solver_does_not_end_the_solve() {
+    let roads: Vec<(f64, f64)> =
+        (0..14).map(|i| (f64::from(10 + i * 7 % 16), f64::from(800 + i * 530 % 2100))).collect();
+    let mut variables: Vec<_> = (0..14).map(|i| format!("continuous x{i} 0 0 1e20")).collect();
+    variables.push("continuous t 1 -1e20 1e20".into());
+    let time = |(i, (free, size))| format!("{free}*<x{i}>*(1 + 0.15*(<x{i}>/{size})^4)");
+    let times: Vec<_> = roads.iter().copied().enumerate().map(time).collect();
+    let flows: Vec<_> = (0..14).map(|i| format!("<x{i}>")).collect();
+    let rows = [times.join(" + ") + " - <t> <= 0", flows.join(" + ") + " == 26000"];
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables, &rows));
+
+    // At the optimum, one more driver costs the same on each road that is in use.
+    let flow = |price: f64, (free, size): (f64, f64)| {
+        size * ((price / free - 1.0).max(0.0) / 0.75).powf(0.25)
+    };
+    let (mut low, mut high) = (0.0, 1e3);
+    for _ in 0..100 {
+        let price = 0.5 * (low + high);
+        let is_enough = roads.iter().map(|&road| flow(price, road)).sum::<f64>() >= 26000.0;
+        *(if is_enough { &mut high } else { &mut low }) = price;
+    }
+    let cost = |&road: &(f64, f64)| {
+        road.0 * flow(high, road) * (1.0 + 0.15 * (flow(high, road) / road.1).powi(4))
+    };
+    let optimum: f64 = roads.iter().map(cost).sum();
+
+    let result =
+        folder.solve("m.cip --param nlhdlr/espcuts/convex=FALSE --param limits/nodes=3000");
+    assert!(result["error"].is_null(), "{result}");
+    assert!(result["primal_bound"].as_f64().unwrap() >= optimum * (1.0 - 1e-6));
+    assert!(result["dual_bound"].as_f64().unwrap() <= optimum * (1.0 + 1e-6));
+}

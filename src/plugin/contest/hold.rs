@@ -32,12 +32,16 @@ pub struct Hold {
 
 impl Hold {
     pub fn begin(&self, scip: Scip, patterns: &[Pattern]) -> Result<()> {
-        let value = |name: &str| {
-            let fits = |(start, end, _): &&Pattern| name.ends_with(end) && name.starts_with(start);
-            patterns.iter().find(fits).filter(|_| name != "presolving/maxrounds").map(|fit| fit.2)
+        let value = |name: &[u8]| {
+            let fits = |(start, end, _): &&Pattern| {
+                name.last() == end.as_bytes().last()
+                    && name.ends_with(end.as_bytes())
+                    && name.starts_with(start.as_bytes())
+            };
+            patterns.iter().find(fits).filter(|_| name != b"presolving/maxrounds").map(|fit| fit.2)
         };
         for name in scip.param_names_where(|name| value(name).is_some()) {
-            if let Some(value) = value(&name).filter(|_| !scip.is_param_fixed(&name)) {
+            if let Some(value) = value(name.as_bytes()).filter(|_| !scip.is_param_fixed(&name)) {
                 let before = scip.param(&name)?;
                 scip.set_param(&name, &value.to_string())?;
                 self.changed.borrow_mut().push((name, before));

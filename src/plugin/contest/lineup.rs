@@ -80,7 +80,7 @@ pub fn handicap(plugin: &Plugin, scips_bound: f64) -> f64 {
 pub fn extremes(plugin: &Plugin) -> Extremes {
     let written = plugin.is_set("units").then(|| plugin.written());
     let complete = written.filter(|written| written.model.is_complete);
-    complete.map_or(Extremes::None, |written| written.model.extremes(&written.units))
+    complete.map_or(Extremes::None, |written| written.extremes())
 }
 
 pub fn may_have_entrants(plugin: &Plugin) -> bool {

@@ -7,10 +7,16 @@ const OFF: Declaration = Declaration::Bool { default: false };
 const WHOLE: Declaration = Declaration::Int { default: 0, min: i32::MIN, max: i32::MAX };
 const REAL: Declaration = Declaration::Real { default: 1.0, min: 0.0, max: 1000.0 };
 
+/// Families whose count of cuts stays in the results, as zero.
+pub const FAMILIES: [&str; 1] = ["posynomial"];
+
 /// The beginnings of names, their ends, and the type.
 #[rustfmt::skip]
 const RETIRED: &[(&str, &str, Declaration)] = &[
-    ("nlhdlr/espcuts", "tightening branching scaling", ON),
+    ("nlhdlr/espcuts", "tightening branching scaling posynomial", ON),
+    ("separating/espcuts_posynomial", "delay", OFF),
+    ("separating/espcuts_posynomial", "maxbounddist", REAL),
+    ("separating/espcuts_posynomial", "expbackoff freq priority", WHOLE),
     ("nlhdlr/espcuts/lookahead", "effort", REAL),
     ("nlhdlr/espcuts/lookahead", "maxcolumns", Declaration::Int { default: 1000, min: 0, max: i32::MAX }),
     ("branching/espcuts_branching", "maxbounddist", REAL),

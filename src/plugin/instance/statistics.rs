@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use scip_wrapper::plugin::{Separator, TableRow};
 
+use super::retired;
 use super::setting::Switch;
 
 /// The plugin's part in the latest solve.
@@ -159,6 +160,7 @@ impl Ledger {
         let families = self.found().filter(|(account, _)| account.separator.get().is_some());
         let mut cuts: Vec<_> =
             families.map(|(account, found)| (account.switch.key, found)).collect();
+        cuts.extend(retired::FAMILIES.map(|key| (key, 0)));
         cuts.sort_by_key(|(key, _)| !["oc", "ic"].contains(key));
         let own: Duration = self.accounts.iter().chain([&self.setup]).map(|a| a.time.get()).sum();
         let elsewhere = Duration::from_nanos(self.concurrent.nanoseconds.load(Relaxed));

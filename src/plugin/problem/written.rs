@@ -10,7 +10,7 @@ use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Constraint, Expr, ExprKind, OriginalConstraint, Unary, Var};
 
 use crate::logspace::Plan;
-use crate::model::{Function, Interval, Model, Node, Row, Units, Variable};
+use crate::model::{Extremes, Function, Interval, Model, Node, Row, Units, Variable};
 use crate::plugin::name::NAME;
 
 pub struct Written {
@@ -20,6 +20,7 @@ pub struct Written {
     pub vars: Vec<Var>,
     plan: OnceCell<Option<Rc<Plan>>>,
     is_convex: OnceCell<bool>,
+    extremes: OnceCell<Extremes>,
 }
 
 impl Written {
@@ -54,6 +55,7 @@ impl Written {
             vars,
             plan: OnceCell::new(),
             is_convex: OnceCell::new(),
+            extremes: OnceCell::new(),
         }
     }
 
@@ -82,6 +84,10 @@ impl Written {
 
     pub fn is_convex(&self) -> bool {
         *self.is_convex.get_or_init(|| self.model.is_convex())
+    }
+
+    pub fn extremes(&self) -> Extremes {
+        *self.extremes.get_or_init(|| self.model.extremes(&self.units))
     }
 
     /// The model in log space, if logarithms can describe it.
