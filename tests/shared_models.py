@@ -1,4 +1,4 @@
-"""Solves the models of ../shared/minlplib briefly, and checks all that can be checked.
+"""Solves the models of ../shared/minlplib and nonconvex briefly, and checks all that can be checked.
 
 No run may crash, no bound may contradict MINLPLib's unless SCIP alone does too, an independent
 checker must accept each solution and its value, and the audit must pass wherever one is found.
@@ -54,8 +54,8 @@ def contradicts(result, known):
     )
 
 
-def check(name, known, limit, folder):
-    model, solution = SHARED / f"minlplib/nl/{name}.nl", folder / f"{name}.sol"
+def check(model, known, limit, folder):
+    name, solution = model.stem, folder / f"{model.stem}.sol"
     results = [solve(model, limit, "--write-solution", solution)]
     if results[0] is None:
         return Counter({"overran the limit": 1})
@@ -70,7 +70,8 @@ def check(name, known, limit, folder):
         switches = [f"--param=nlhdlr/espcuts/{key}=TRUE" for key in OFF_IN_AUTO]
         results.append(solve(model, limit, *audit, *switches))
         counts["audited"] += 1
-    results.append(solve(model, limit, "--setting", "oic", *audit))
+    if results[0]["terms"] > 0:
+        results.append(solve(model, limit, "--setting", "oic", *audit))
     for result in filter(None, results):
         counts["audit checks"] += result.get("audit", {}).get("checked", 0)
         if contradicts(result, known):
@@ -88,13 +89,16 @@ def main():
     parser.add_argument("--time-limit", type=float, default=2)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
-    with open(SHARED / "minlplib/reference.csv") as file:
-        reference = {row["instance"]: row for row in csv.DictReader(file)}
-    names = arguments.names or sorted(path.stem for path in SHARED.glob("minlplib/nl/*.nl"))
+    reference, models = {}, {}
+    for collection in (SHARED / "minlplib", SHARED / "nonconvex"):
+        with open(collection / "reference.csv") as file:
+            reference |= {row["instance"]: row for row in csv.DictReader(file)}
+        models |= {path.stem: path for path in collection.glob("nl/*.nl")}
+    names = arguments.names or sorted(models)
 
     def report(name):
         try:
-            return check(name, reference[name], arguments.time_limit, Path(folder))
+            return check(models[name], reference[name], arguments.time_limit, Path(folder))
         except AssertionError as failure:
             print(f"{name}: {failure}", flush=True)
             return Counter(failed=1)

@@ -322,6 +322,9 @@ scip_functions! {
     fn SCIPcutoffNode(*mut SCIP, *mut SCIP_NODE) -> SCIP_RETCODE;
     fn SCIProwGetOriginCons(*mut SCIP_ROW) -> *mut SCIP_CONS;
     fn SCIProwGetOriginConshdlr(*mut SCIP_ROW) -> *mut SCIP_CONSHDLR;
+    fn SCIPgetVarsAnd(*mut SCIP, *mut SCIP_CONS) -> *mut *mut SCIP_VAR;
+    fn SCIPgetNVarsAnd(*mut SCIP, *mut SCIP_CONS) -> c_int;
+    fn SCIPgetResultantAnd(*mut SCIP, *mut SCIP_CONS) -> *mut SCIP_VAR;
     fn SCIPgetVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> *mut *mut SCIP_VAR;
     fn SCIPgetNVarsSOS1(*mut SCIP, *mut SCIP_CONS) -> c_int;
     fn SCIPgetNStrongbranchs(*mut SCIP) -> c_longlong;

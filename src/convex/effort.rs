@@ -2,6 +2,7 @@
 //!
 //! Work stands in for time in every decision, so that a run repeats exactly.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 
 use super::newton::Layouts;
@@ -17,6 +18,8 @@ pub struct Effort<'a> {
     work: Cell<u64>,
     next_poll: Cell<u64>,
     pub layouts: RefCell<Layouts>,
+    /// Whatever else the jobs of a search keep on their thread.
+    pub workspace: RefCell<Option<Box<dyn Any>>>,
 }
 
 impl<'a> Effort<'a> {
@@ -27,6 +30,7 @@ impl<'a> Effort<'a> {
             work: Cell::new(0),
             next_poll: Cell::new(WORK_BETWEEN_POLLS),
             layouts: RefCell::default(),
+            workspace: RefCell::default(),
         }
     }
 

@@ -37,7 +37,7 @@ pub struct Block {
     pub variables: Vec<usize>,
     /// Whether its cuts hold at any point of the graph, whatever the constraints say.
     pub is_of_graph: bool,
-    pub separate: Box<dyn Fn(Sample) -> Option<Cut>>,
+    pub separate: Box<dyn Fn(Sample) -> Option<Cut> + Send + Sync>,
     /// What a call takes, roughly in nanoseconds.
     pub work: u64,
 }

@@ -1,22 +1,23 @@
-//! As many active rows as there are unfixed variables, and the dense inverse of their matrix.
+//! As many active rows as there are unfixed variables, and the inverse of their matrix.
 //!
 //! Each position has a *direction*, which raises its row by one and leaves the other active rows
-//! as they are. What cancels to rounding is set to zero, so sparse models keep sparse directions.
-//! Pivots are judged in the units of the current box.
+//! as they are. Pivots are judged in the units of the current box.
 
 use std::rc::Rc;
 
-use multiversion::multiversion;
-
+use super::dense::Dense;
+use super::factors::Factors;
 use super::row::Row;
 use crate::model::Interval;
 
-/// A sum below this share of a summand is zero.
-const CANCELLED: f64 = 1e-12;
+/// Up to so many columns, the dense inverse is the faster one.
+const MOST_DENSE: usize = 120;
+/// Sparse factors are made anew if more rows than this must come back.
+const MOST_UPDATED: usize = 8;
 /// As shares of the strongest: a weaker pivot is never taken, and a doubtful one is checked first.
 const WEAKEST: f64 = 1e-10;
 const DOUBTFUL: f64 = 1e-4;
-/// The inverse is made anew after this many exchanges for each column, or if a check finds this error.
+/// A dense inverse is made anew after this many exchanges for each column, and any at this error.
 const LIFETIME: usize = 20;
 const WORN: f64 = 1e-9;
 /// A unit is at most this many times the size of the variable's value.
@@ -33,6 +34,11 @@ pub enum Pivot {
     Worn,
 }
 
+enum Inverse {
+    Dense(Dense),
+    Sparse(Box<Factors>),
+}
+
 pub struct Basis {
     /// The variables that are not fixed, and the place of each variable among them.
     pub columns: Vec<usize>,
@@ -42,10 +48,9 @@ pub struct Basis {
     pub active: Vec<Rc<Row>>,
     /// For each position, 1 at the row's lower side and −1 at its upper one.
     pub signs: Vec<f64>,
-    /// For each column, its rate along each direction.
-    inverse: Vec<f64>,
+    inverse: Inverse,
     /// The columns that the latest direction changes, and how fast.
-    direction: Vec<(usize, f64)>,
+    pub direction: Vec<(usize, f64)>,
     /// The rates of the form that was expressed last, and the positions where they are not zero.
     pub rates: Vec<f64>,
     pub support: Vec<usize>,
@@ -59,6 +64,10 @@ pub struct Basis {
 
 impl Basis {
     pub fn new(bounds: &[Interval]) -> Self {
+        Self::with_limit(bounds, MOST_DENSE)
+    }
+
+    pub(super) fn with_limit(bounds: &[Interval], most_dense: usize) -> Self {
         let columns: Vec<usize> = (0..bounds.len()).filter(|&j| bounds[j].width() > 0.0).collect();
         let (n, mut places) = (columns.len(), vec![None; bounds.len()]);
         columns.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
@@ -69,7 +78,10 @@ impl Basis {
             places,
             active: Vec::new(),
             signs: vec![1.0; n],
-            inverse: vec![0.0; n * n],
+            inverse: match n <= most_dense {
+                true => Inverse::Dense(Dense::new(n)),
+                false => Inverse::Sparse(Box::default()),
+            },
             direction: Vec::new(),
             rates: vec![0.0; n],
             support: Vec::new(),
@@ -99,15 +111,45 @@ impl Basis {
 
     /// Makes every column's bound active.
     fn reset(&mut self) {
-        let n = self.columns.len();
-        self.active.iter().for_each(|row| row.position.set(None));
-        self.active.clone_from(&self.bound_rows);
-        self.active.iter().zip(0..).for_each(|(row, position)| row.position.set(Some(position)));
-        self.weights.iter_mut().zip(&self.columns).for_each(|(weight, &j)| *weight = self.units[j]);
-        self.inverse.fill(0.0);
-        self.inverse.iter_mut().step_by(n + 1).for_each(|diagonal| *diagonal = 1.0);
+        self.activate(self.bound_rows.clone().into_iter());
+        match &mut self.inverse {
+            Inverse::Dense(dense) => self.work += dense.reset(),
+            Inverse::Sparse(_) => _ = self.factor(),
+        }
+    }
+
+    fn activate(&mut self, rows: impl Iterator<Item = Rc<Row>>) {
+        self.active.drain(..).for_each(|row| row.position.set(None));
+        for (position, row) in rows.enumerate() {
+            row.position.set(Some(position as u32));
+            self.weights[position] = row.size(&self.units);
+            self.active.push(row);
+        }
         self.exchanges = 0;
-        self.work += (n * n / 4) as u64;
+        self.work += 10 * self.active.len() as u64;
+    }
+
+    /// Makes sparse factors anew. False if a bound has had to stand in for a dependent row.
+    fn factor(&mut self) -> bool {
+        for attempt in 0..3 {
+            let Inverse::Sparse(factors) = &mut self.inverse else { return true };
+            let units = self.columns.iter().map(|&j| self.units[j]);
+            let (work, missing) = factors.factor(&self.active, &self.places, units);
+            (self.work, self.exchanges) = (self.work + work, 0);
+            if missing.is_empty() {
+                return attempt == 0;
+            }
+            for (position, place) in missing {
+                self.put(position, self.bound_rows[place].clone());
+            }
+        }
+        self.reset();
+        false
+    }
+
+    /// Renews factors that have grown slow. False if that has changed the active rows.
+    pub fn refresh(&mut self) -> bool {
+        !matches!(&self.inverse, Inverse::Sparse(factors) if factors.is_stale()) || self.factor()
     }
 
     pub fn save(&mut self) -> Saved {
@@ -118,9 +160,14 @@ impl Basis {
     /// Returns to a saved basis. No other row stays active, except bounds.
     pub fn restore(&mut self, saved: &Saved) {
         let missing = saved.iter().filter(|(row, _)| row.position.get().is_none()).count();
-        let rows = saved.iter().filter(|(row, _)| !row.is_bound).count();
-        let is_old = self.exchanges > LIFETIME * self.columns.len();
-        if is_old || 5 * missing > 3 * rows + 25 || !self.bring_in(saved) {
+        let is_cheap = match self.inverse {
+            Inverse::Sparse(_) => missing <= MOST_UPDATED,
+            Inverse::Dense(_) => {
+                let rows = saved.iter().filter(|(row, _)| !row.is_bound).count();
+                self.exchanges <= LIFETIME * self.columns.len() && 5 * missing <= 3 * rows + 25
+            }
+        };
+        if !is_cheap || !self.bring_in(saved) {
             return self.rebuild(saved);
         }
         self.take_signs(saved);
@@ -128,9 +175,14 @@ impl Basis {
 
     /// Makes the inverse anew. A bound stands in for a row that depends on the others.
     pub fn rebuild(&mut self, saved: &Saved) {
-        self.reset();
-        self.bring_in(saved);
-        self.exchanges = 0;
+        if let Inverse::Sparse(_) = self.inverse {
+            self.activate(saved.iter().map(|entry| entry.0.clone()));
+            self.factor();
+        } else {
+            self.reset();
+            self.bring_in(saved);
+            self.exchanges = 0;
+        }
         self.take_signs(saved);
     }
 
@@ -163,7 +215,9 @@ impl Basis {
             match best.filter(|&k| self.judge(row, k, strongest) == Pivot::Fit) {
                 Some(position) => {
                     stays[position] = true;
-                    self.select(position);
+                    if let Inverse::Dense(_) = self.inverse {
+                        self.select(position);
+                    }
                     self.exchange(position, row.clone());
                 }
                 None => is_complete = false,
@@ -172,24 +226,25 @@ impl Basis {
         is_complete
     }
 
-    /// A variable's rate along each direction; `None` if it is fixed.
-    pub fn rates_of(&self, variable: usize) -> Option<&[f64]> {
-        let n = self.columns.len();
-        self.places[variable].map(|place| &self.inverse[place * n..][..n])
-    }
-
     /// Sets `rates` and `support` for a linear form.
     pub fn express(&mut self, terms: &[(usize, f64)]) {
-        let n = self.columns.len();
-        combine(&mut self.rates, &self.inverse, &self.places, terms);
-        self.support.resize(n, 0);
-        let mut count = 0;
-        for (position, &rate) in self.rates.iter().enumerate() {
-            self.support[count] = position;
-            count += usize::from(rate != 0.0);
-        }
-        self.support.truncate(count);
-        self.work += (20 + n + terms.len() * (n / 4 + 4)) as u64;
+        let Self { inverse, rates, support, places, .. } = self;
+        self.work += match inverse {
+            Inverse::Dense(dense) => dense.express(terms, places, (rates, support)),
+            Inverse::Sparse(factors) => {
+                support.drain(..).for_each(|position| rates[position] = 0.0);
+                let form = terms.iter().filter_map(|&(j, a)| Some((places[j]?, a)));
+                factors.express(form, |position, rate| {
+                    rates[position] = rate;
+                    support.push(position);
+                })
+            }
+        };
+    }
+
+    /// Whether a variable's bound is among the active rows, or it is fixed for good.
+    pub fn is_at_bound(&self, variable: usize) -> bool {
+        self.places[variable].is_none_or(|place| self.bound_rows[place].position.get().is_some())
     }
 
     fn strength(&self, position: usize) -> f64 {
@@ -227,113 +282,65 @@ impl Basis {
         for &k in &self.support {
             self.active[k].terms.iter().for_each(|&(j, a)| self.residual[j] -= self.rates[k] * a);
         }
-        let (n, mut error, mut size) = (self.columns.len(), 0.0, 0.0);
-        for (place, &j) in
-            self.columns.iter().enumerate().filter(|(_, j)| self.residual[**j] != 0.0)
-        {
-            error += self.residual[j] * self.inverse[place * n + position];
-            size += self.residual[j].abs() * self.units[j];
-        }
+        self.select(position);
+        let along = |&(place, rate): &(usize, f64)| self.residual[self.columns[place]] * rate;
+        let error: f64 = self.direction.iter().map(along).sum();
+        let size = self.residual.iter().zip(&self.units).map(|(r, unit)| r.abs() * unit).sum();
         self.residual.fill(0.0);
-        self.work += (2 * n + 10 * self.support.len()) as u64;
+        self.work += (self.residual.len() + 10 * self.support.len()) as u64;
         (error.abs(), size)
     }
 
-    /// Reads a position's direction, for [`Self::advance`] and [`Self::exchange`].
+    /// Reads a position's direction, which [`Self::exchange`] needs too.
     pub fn select(&mut self, position: usize) {
-        let n = self.columns.len();
-        self.direction.resize(n, (0, 0.0));
-        let mut count = 0;
-        for (place, rates) in self.inverse.chunks_exact(n).enumerate() {
-            self.direction[count] = (place, rates[position]);
-            count += usize::from(rates[position] != 0.0);
-        }
-        self.direction.truncate(count);
-        self.work += (n + n * n / 400) as u64;
+        let direction = &mut self.direction;
+        self.work += match &mut self.inverse {
+            Inverse::Dense(dense) => dense.direction(position, direction),
+            Inverse::Sparse(factors) => {
+                direction.clear();
+                factors.direction(&[(position, 1.0)], |place, rate| direction.push((place, rate)))
+            }
+        };
     }
 
-    /// Moves a point along the selected direction.
-    pub fn advance(&self, point: &mut [f64], step: f64) {
-        self.direction.iter().for_each(|&(place, rate)| point[self.columns[place]] += step * rate);
+    /// Reads the direction that makes these steps together.
+    pub fn select_all(&mut self, steps: &[(usize, f64)]) {
+        let direction = &mut self.direction;
+        self.work += match &mut self.inverse {
+            Inverse::Dense(dense) => dense.combined_direction(steps, direction),
+            Inverse::Sparse(factors) => {
+                direction.clear();
+                factors.direction(steps, |place, rate| direction.push((place, rate)))
+            }
+        };
     }
 
     /// Moves a point along many directions.
     pub fn advance_all(&mut self, point: &mut [f64], steps: &[(usize, f64)]) {
-        let n = self.columns.len();
-        if 6 * steps.len() > n {
-            self.rates.fill(0.0);
-            steps.iter().for_each(|&(k, step)| self.rates[k] = step);
-            multiply(point, &self.columns, &self.inverse, &self.rates);
-        } else if !steps.is_empty() {
-            for (&j, rates) in self.columns.iter().zip(self.inverse.chunks_exact(n)) {
-                point[j] += steps.iter().map(|&(k, step)| step * rates[k]).sum::<f64>();
+        self.work += match &mut self.inverse {
+            _ if steps.is_empty() => 0,
+            Inverse::Dense(dense) => dense.advance(point, &self.columns, steps),
+            Inverse::Sparse(factors) => {
+                factors.direction(steps, |place, step| point[self.columns[place]] += step)
             }
-        }
-        self.work += (n * steps.len().min(n / 5)) as u64;
+        };
     }
 
     /// Makes `row`, which was expressed last, the active one at the selected position.
     pub fn exchange(&mut self, position: usize, row: Rc<Row>) {
-        self.work +=
-            eliminate(&mut self.inverse, &self.rates, &self.support, &self.direction, position);
+        let (rates, support) = (&self.rates, &self.support);
+        self.work += match &mut self.inverse {
+            Inverse::Dense(dense) => dense.exchange(position, (rates, support), &self.direction),
+            Inverse::Sparse(factors) => factors.exchange(position, rates, support),
+        };
+        self.put(position, row);
+        self.exchanges += 1;
+    }
+
+    fn put(&mut self, position: usize, row: Rc<Row>) {
         self.weights[position] = row.size(&self.units);
         self.active[position].position.set(None);
         row.position.set(Some(position as u32));
         self.active[position] = row;
-        self.exchanges += 1;
     }
-}
-
-#[inline(always)]
-fn add(entry: &mut f64, summand: f64) {
-    let sum = *entry + summand;
-    *entry = if sum.abs() > CANCELLED * summand.abs() { sum } else { 0.0 };
-}
-
-/// Wider instructions give the same numbers, here and below.
-#[multiversion(targets("x86_64+avx2"))]
-fn combine(rates: &mut [f64], inverse: &[f64], places: &[Option<usize>], terms: &[(usize, f64)]) {
-    let n = rates.len();
-    rates.fill(0.0);
-    for &(j, a) in terms {
-        if let Some(place) = places[j] {
-            rates.iter_mut().zip(&inverse[place * n..][..n]).for_each(|(r, d)| add(r, a * d));
-        }
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn multiply(point: &mut [f64], columns: &[usize], inverse: &[f64], steps: &[f64]) {
-    let (chunks, rest) = steps.as_chunks::<8>();
-    for (&j, rates) in columns.iter().zip(inverse.chunks_exact(steps.len())) {
-        // Separate sums let the compiler use vector instructions.
-        let ((own_chunks, own_rest), mut sums) = (rates.as_chunks::<8>(), [0.0; 8]);
-        for (rates, steps) in own_chunks.iter().zip(chunks) {
-            (0..8).for_each(|lane| sums[lane] += rates[lane] * steps[lane]);
-        }
-        point[j] +=
-            sums.iter().sum::<f64>() + own_rest.iter().zip(rest).map(|(r, s)| r * s).sum::<f64>();
-    }
-}
-
-/// Returns the work.
-#[multiversion(targets("x86_64+avx2"))]
-fn eliminate(
-    inverse: &mut [f64],
-    rates: &[f64],
-    support: &[usize],
-    direction: &[(usize, f64)],
-    position: usize,
-) -> u64 {
-    let (n, scale) = (rates.len(), 1.0 / rates[position]);
-    let is_sparse = 5 * support.len() < n;
-    for &(place, rate) in direction {
-        let (column, factor) = (&mut inverse[place * n..][..n], rate * scale);
-        match is_sparse {
-            true => support.iter().for_each(|&k| add(&mut column[k], -factor * rates[k])),
-            false => column.iter_mut().zip(rates).for_each(|(d, r)| add(d, -factor * r)),
-        }
-        column[position] = factor;
-    }
-    (direction.len() * (8 + if is_sparse { 3 * support.len() / 2 } else { n / 4 })) as u64
 }

@@ -27,8 +27,10 @@ pub fn narrow(
         return;
     }
     dual.basis.express(&task.objective.terms);
-    let (basis, mut work) = (&dual.basis, 0);
-    let Basis { active, signs, rates: costs, .. } = basis;
+    let Basis { active, signs, rates, support, .. } = &dual.basis;
+    let (costs, priced, mut work) = (rates.clone(), support.clone(), 0);
+    let rows = binding(active, &dual.spans, priced.iter().map(|&k| (k, costs[k])));
+    dual.proof.narrow(task.objective, rows, task.bounds, &mut work, found);
     // How far each row can be left: within the gap, and if it is free.
     let moves = (0..active.len()).map(|k| {
         let (cost, width) = (signs[k] * costs[k], dual.spans[k].width());
@@ -40,14 +42,18 @@ pub fn narrow(
     });
     let moves: Vec<(f64, f64)> = moves.collect();
     for &variable in variables.iter().filter(|&&j| task.bounds[j].width() > 0.0) {
-        let Some(rates) = basis.rates_of(variable) else { continue };
+        if dual.basis.is_at_bound(variable) {
+            continue;
+        }
+        dual.basis.express(&[(variable, 1.0)]);
+        let Basis { active, rates, support, .. } = &dual.basis;
         let (mut paid, mut free) = ([0.0; 2], [0.0; 2]);
-        for (&rate, &(within_gap, across)) in rates.iter().zip(&moves).filter(|(r, _)| **r != 0.0) {
+        for (rate, (within_gap, across)) in support.iter().map(|&k| (rates[k], moves[k])) {
             let (step, drift) = (rate * within_gap, rate * across);
             paid = [f64::max(paid[0], -step), f64::max(paid[1], step)];
             free[usize::from(drift > 0.0)] += drift.abs();
         }
-        work += 20 + 3 * rates.len() as u64 / 2;
+        work += 20 + 4 * support.len() as u64;
         for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
             let bounds = task.bounds[variable].scale(sign);
             let expected = sign * dual.point[variable] - paid[end] - free[end];
@@ -56,14 +62,17 @@ pub fn narrow(
             }
             let weight = paid[end] / gap;
             let form = task.objective.terms.iter().map(|&(j, a)| (j, weight * a));
-            let rows = (0..active.len()).map(|k| (k, sign * rates[k] + weight * costs[k]));
+            let only_priced = priced.iter().filter(|&&k| rates[k] == 0.0 && weight > 0.0);
+            let rows = support
+                .iter()
+                .chain(only_priced)
+                .map(|&k| (k, sign * rates[k] + weight * costs[k]));
             let (form, rows) = (form.chain([(variable, sign)]), binding(active, &dual.spans, rows));
             let proven = dual.proof.lower_bound(form, rows, task.bounds, &mut work).exact;
             let lower = proven - weight * cutoff - ROUNDING * (weight * cutoff).abs();
             if lower > bounds.lower {
                 found.push((variable, Interval::at_least(lower).scale(sign)));
             }
-            work += rates.len() as u64;
         }
     }
     dual.basis.work += work;

@@ -6,13 +6,12 @@
 
 use std::rc::Rc;
 
-use super::basis::{Basis, Pivot};
+use super::basis::{Basis, Pivot, Saved};
+use super::pricing::{Pricing, squared_width, value_and_tolerance};
 use super::proof::{Infeasible, Proof};
 use super::row::Row;
 use crate::model::Interval;
 
-/// A row is violated beyond this amount, plus that share of its terms' sizes.
-const FEASIBILITY: (f64, f64) = (3e-11, 1e-11);
 /// In the search, but never in a proof, a missing bound is this many times the other one away.
 const FAR: f64 = 1e6;
 /// A position that can take only this share off a violation is ignored, or moved to its other side.
@@ -38,12 +37,13 @@ pub struct Dual {
     pub basis: Basis,
     pub point: Vec<f64>,
     /// The box, made finite.
-    reach: Vec<Interval>,
+    pub(super) reach: Vec<Interval>,
     /// The values that each active row may take.
     pub spans: Vec<Interval>,
     multipliers: Vec<f64>,
-    /// Violated rows, each with its width on the box.
-    violated: Vec<(Rc<Row>, f64)>,
+    /// The squared width of each active row on the box.
+    pub(super) widths: Vec<f64>,
+    pub rows: Pricing,
     /// Positions that can lessen a violation, each with its cost for one unit of that.
     ratios: Vec<(usize, f64)>,
     /// Moves along directions that are yet to be made.
@@ -63,14 +63,25 @@ pub struct Task<'a> {
 }
 
 impl Dual {
-    pub fn new(bounds: &[Interval], tolerance: f64) -> Self {
+    /// `rows` hold in every box.
+    pub fn new(bounds: &[Interval], rows: impl Iterator<Item = Rc<Row>>, tolerance: f64) -> Self {
+        Self::on(Basis::new(bounds), bounds, rows, tolerance)
+    }
+
+    pub(super) fn on(
+        basis: Basis,
+        bounds: &[Interval],
+        rows: impl Iterator<Item = Rc<Row>>,
+        tolerance: f64,
+    ) -> Self {
         Self {
-            basis: Basis::new(bounds),
+            rows: Pricing::new(bounds.len(), basis.bound_rows.iter().cloned().chain(rows)),
+            basis,
             point: bounds.iter().map(|bounds| bounds.clamp(0.0)).collect(),
             reach: Vec::new(),
             spans: Vec::new(),
             multipliers: Vec::new(),
-            violated: Vec::new(),
+            widths: Vec::new(),
             ratios: Vec::new(),
             steps: Vec::new(),
             gap: 1.0,
@@ -80,19 +91,37 @@ impl Dual {
         }
     }
 
+    /// Roughly in nanoseconds.
+    pub fn work(&self) -> u64 {
+        self.basis.work + self.rows.work
+    }
+
+    /// Returns to a basis, with its cuts and these others only.
+    pub fn restore(&mut self, saved: &Saved, cuts: &[Rc<Row>]) {
+        #[cfg(feature = "record-lps")]
+        let _stopwatch = super::record::stopwatch();
+        self.basis.restore(saved);
+        self.rows.drop_cuts();
+        let active = saved.iter().map(|entry| &entry.0).filter(|row| row.is_cut);
+        active.chain(cuts).for_each(|row| self.rows.add(row.clone()));
+    }
+
     /// Fits the basis to a box and an objective. `gap` is the size of the gains that matter.
     pub fn start(&mut self, task: Task, gap: f64) {
+        #[cfg(feature = "record-lps")]
+        let _stopwatch = super::record::stopwatch();
         self.gap = gap;
         self.reach.clear();
         self.reach.extend(task.bounds.iter().map(|&bounds| made_finite(bounds)));
         self.point.iter_mut().zip(&self.reach).for_each(|(x, reach)| *x = reach.clamp(*x));
         self.basis.express(&task.objective.terms);
         self.multipliers.clone_from(&self.basis.rates);
-        self.spans.clear();
+        self.measure_active();
+        self.rows.forget_weights();
         let nudge = PERTURBATION * self.gap / self.multipliers.len() as f64;
         for (k, multiplier) in self.multipliers.iter_mut().enumerate() {
             let row = &self.basis.active[k];
-            let (span, sign) = (span(row, &self.reach), &mut self.basis.signs[k]);
+            let (span, sign) = (self.spans[k], &mut self.basis.signs[k]);
             if *multiplier * *sign * span.width() < -nudge {
                 *sign = -*sign;
             } else if *multiplier == 0.0 && row.is_bound {
@@ -108,10 +137,21 @@ impl Dual {
                     f64::from(is_bounded) * nudge * (0.5 + self.random.f64()) / span.width();
                 *multiplier = *sign * ((*multiplier * *sign).max(0.0) + raise);
             }
-            self.spans.push(span);
         }
         self.basis.work += 25 * self.spans.len() as u64;
         self.settle();
+    }
+
+    pub(super) fn measure_active(&mut self) {
+        self.spans.clear();
+        self.spans.extend(self.basis.active.iter().map(|row| span(row, &self.reach)));
+        self.widths.clear();
+        self.widths.extend(self.basis.active.iter().map(|row| squared_width(row, &self.reach)));
+    }
+
+    /// Takes the rows' values, after a solve and before [`Self::least`].
+    pub fn prepare_primal(&mut self) {
+        self.rows.measure(&self.point, &self.reach, &[]);
     }
 
     /// Moves the point onto the active rows.
@@ -120,8 +160,9 @@ impl Dual {
             let mut is_far = false;
             for (position, (row, span)) in self.basis.active.iter().zip(&self.spans).enumerate() {
                 let side = if self.basis.signs[position] > 0.0 { span.lower } else { span.upper };
-                let step = -excess(row, &self.point, Interval::point(side), 0.01);
-                if step != 0.0 {
+                let (value, tolerance) = value_and_tolerance(row, &self.point);
+                let step = side - value;
+                if step.abs() > 0.01 * tolerance {
                     self.steps.push((position, step));
                     is_far |= step.abs() > 1e3 * (1.0 + side.abs());
                 }
@@ -135,19 +176,27 @@ impl Dual {
         }
     }
 
-    /// Moves towards the optimum over the box and `rows`, and returns a proven lower bound.
-    pub fn solve(&mut self, task: Task, rows: &[&[Rc<Row>]]) -> Result<f64, Infeasible> {
+    /// Moves towards the optimum until its work reaches `until`, and returns a proven lower bound.
+    pub fn solve(&mut self, task: Task, until: u64) -> Result<f64, Infeasible> {
+        #[cfg(feature = "record-lps")]
+        let _stopwatch = super::record::stopwatch();
         let (mut pivots_left, mut repairs) = (50 + 4 * self.spans.len(), 0);
         let (mut failed, mut proven) = (Vec::new(), f64::NEG_INFINITY);
         let (mut may_prune, mut has_moved) = (true, true);
         while has_moved && pivots_left > 0 {
-            self.find_violated(rows);
-            self.violated.retain(|(row, _)| !failed.iter().any(|other| Rc::ptr_eq(row, other)));
+            self.rows.measure(&self.point, &self.reach, &failed);
             has_moved = false;
-            while let Some((row, excess)) = self.take_most_violated().filter(|_| pivots_left > 0) {
-                pivots_left -= 1;
+            while pivots_left > 0
+                && let Some((row, excess)) = self.rows.choose(&self.point, &self.reach)
+            {
+                pivots_left = if self.work() < until { pivots_left - 1 } else { 0 };
                 match self.enter(task, &row, excess)? {
-                    Entry::Done => has_moved = true,
+                    Entry::Done if self.basis.refresh() => has_moved = true,
+                    Entry::Done => {
+                        has_moved = true;
+                        self.start(task, self.gap);
+                        break;
+                    }
                     Entry::Failed if failed.len() < MAX_FAILURES => failed.push(row),
                     Entry::Worn if repairs < MAX_REPAIRS => {
                         (repairs, has_moved) = (repairs + 1, true);
@@ -180,43 +229,6 @@ impl Dual {
             bound = self.proof.lower_bound(form, rows, task.bounds, work).exact;
         }
         if bound >= task.objective.sides.upper { Err(Infeasible) } else { Ok(bound) }
-    }
-
-    fn find_violated(&mut self, rows: &[&[Rc<Row>]]) {
-        self.violated.clear();
-        for (&j, row) in self.basis.columns.iter().zip(&self.basis.bound_rows) {
-            if !self.reach[j].contains(self.point[j]) && row.position.get().is_none() {
-                self.violated.push((row.clone(), self.reach[j].width()));
-            }
-        }
-        let mut work = 2 * self.spans.len();
-        for row in rows.iter().copied().flatten().filter(|row| row.position.get().is_none()) {
-            work += 4 + row.terms.len();
-            if excess(row, &self.point, row.sides, 1.0) != 0.0 {
-                self.violated.push((row.clone(), row.range(&self.reach).width()));
-            }
-        }
-        self.basis.work += work as u64;
-    }
-
-    /// The row, and how far its value is above or below its sides.
-    fn take_most_violated(&mut self) -> Option<(Rc<Row>, f64)> {
-        let (mut best, mut index) = (None::<(usize, f64, f64)>, 0);
-        while let Some((row, width)) = self.violated.get(index) {
-            let sides = if row.is_bound { self.reach[row.terms[0].0] } else { row.sides };
-            let excess = excess(row, &self.point, sides, 1.0);
-            self.basis.work += 8 + row.terms.len() as u64;
-            if excess == 0.0 {
-                self.violated.swap_remove(index);
-                continue;
-            }
-            let score = excess.abs() / width;
-            if best.is_none_or(|(.., highest)| score > highest) {
-                best = Some((index, excess, score));
-            }
-            index += 1;
-        }
-        best.map(|(index, excess, _)| (self.violated.swap_remove(index).0, excess))
     }
 
     /// Makes a violated row active.
@@ -257,13 +269,21 @@ impl Dual {
                 }
             }
         };
-        for (k, step) in self.steps.drain(..) {
-            self.basis.select(k);
-            self.basis.advance(&mut self.point, step);
+        if !self.steps.is_empty() {
+            self.basis.select_all(&self.steps);
+            self.rows.follow(&self.basis);
+            self.rows.advance(&self.basis, &mut self.point, 1.0);
+        }
+        for (k, _) in self.steps.drain(..) {
             self.basis.signs[k] = -self.basis.signs[k];
         }
         self.basis.select(position);
-        self.basis.advance(&mut self.point, heading * left / self.basis.rates[position]);
+        let step = heading * left / self.basis.rates[position];
+        self.rows.follow(&self.basis);
+        self.rows.advance(&self.basis, &mut self.point, step);
+        self.rows.reweigh(&self.basis, (row, position), &self.widths, &self.reach);
+        self.rows.swap(row, &self.basis.active[position], &self.point, &self.reach);
+        self.widths[position] = squared_width(row, &self.reach);
         for &k in &self.basis.support {
             self.multipliers[k] -= heading * ratio * self.basis.rates[k];
         }
@@ -314,21 +334,7 @@ fn made_finite(bounds: Interval) -> Interval {
     bounds.intersect(Interval::new(-far, far))
 }
 
-fn span(row: &Row, reach: &[Interval]) -> Interval {
+pub(super) fn span(row: &Row, reach: &[Interval]) -> Interval {
     let (range, sides) = (row.range(reach), row.sides);
     Interval::new(sides.clamp(range.lower), sides.clamp(range.upper))
-}
-
-/// How far a row is above `sides`, or below them if negative; zero within a share of the tolerance.
-#[inline]
-fn excess(row: &Row, point: &[f64], sides: Interval, share: f64) -> f64 {
-    let summands = row.terms.iter().map(|&(j, a)| a * point[j]);
-    let (value, size) = summands.fold((0.0, 0.0), |(sum, size), x| (sum + x, size + x.abs()));
-    let tolerance =
-        share * (row.grain * FEASIBILITY.0 + row.grain.max(0.01) * FEASIBILITY.1 * size);
-    match value {
-        _ if value > sides.upper + tolerance => value - sides.upper,
-        _ if value < sides.lower - tolerance => value - sides.lower,
-        _ => 0.0,
-    }
 }

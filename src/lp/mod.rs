@@ -1,12 +1,20 @@
-//! The searches' simplex method: a dual one on an explicit inverse, with warm starts from saved bases.
+//! The searches' simplex method: a dual one on sparse factors, with warm starts from saved bases.
 //!
 //! It only suggests multipliers. Every bound is proved from them by weak duality, so an inaccurate
 //! or unfinished solve gives a weak bound, never a wrong one.
 
 mod basis;
 pub mod cone;
+mod dense;
 mod dual;
+mod elimination;
+mod factors;
+mod lists;
+mod pricing;
+mod primal;
 mod proof;
+#[cfg(feature = "record-lps")]
+pub mod record;
 mod row;
 #[cfg(test)]
 mod tests;

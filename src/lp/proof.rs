@@ -28,11 +28,13 @@ pub struct Proven {
 pub struct Proof {
     remainder: Vec<(f64, f64)>,
     touched: Vec<usize>,
+    /// The variables whose remainder in the latest proof has a sure sign, and its least size.
+    prices: Vec<(usize, f64)>,
 }
 
 impl Proof {
     pub fn new(variables: usize) -> Self {
-        Self { remainder: vec![(0.0, 0.0); variables], touched: Vec::new() }
+        Self { remainder: vec![(0.0, 0.0); variables], touched: Vec::new(), prices: Vec::new() }
     }
 
     pub fn lower_bound<'a>(
@@ -43,6 +45,7 @@ impl Proof {
         work: &mut u64,
     ) -> Proven {
         form.for_each(|(j, a)| self.add(j, a));
+        self.prices.clear();
         let (mut bound, mut size, mut tolerance) = (0.0, 0.0, 0.0);
         for (row, multiplier) in rows {
             let least =
@@ -57,6 +60,9 @@ impl Proof {
         *work += 20 + 6 * self.touched.len() as u64;
         for j in self.touched.drain(..) {
             let (rest, summands) = std::mem::take(&mut self.remainder[j]);
+            if rest.abs() > NOISE * summands {
+                self.prices.push((j, rest - (0.1 * ROUNDING * summands).copysign(rest)));
+            }
             // The rounding of the remainder counts wherever its sign is in doubt.
             let least = match bounds[j].is_finite() {
                 true => {
@@ -76,6 +82,28 @@ impl Proof {
         let bound = bound - ROUNDING * size;
         let exact = if bound.is_finite() { bound } else { f64::NEG_INFINITY };
         Proven { exact: exact - MARGIN * tolerance, tolerant: exact - tolerance }
+    }
+
+    /// Appends bounds by reduced costs. A variable that leaves the end of its range at which the
+    /// proof has it adds its remainder times the distance, and only the gap can be spent on that.
+    pub fn narrow<'a>(
+        &mut self,
+        objective: &Row,
+        rows: impl Iterator<Item = (&'a Row, f64)>,
+        bounds: &[Interval],
+        work: &mut u64,
+        found: &mut Vec<(usize, Interval)>,
+    ) {
+        let least = self.lower_bound(objective.terms.iter().copied(), rows, bounds, work).exact;
+        let cutoff = objective.sides.upper;
+        let gap = (cutoff - least).max(0.0) + ROUNDING * (cutoff.abs() + least.abs());
+        for &(j, price) in &self.prices {
+            let (range, reach) = (bounds[j].scale(price.signum()), gap / price.abs());
+            if reach < 0.95 * range.width() {
+                let within = Interval::at_most(range.lower + reach + ROUNDING * range.lower.abs());
+                found.push((j, within.scale(price.signum())));
+            }
+        }
     }
 
     fn add(&mut self, variable: usize, coefficient: f64) {

@@ -18,8 +18,9 @@ pub struct Row {
     pub is_bound: bool,
     /// It holds in a part of the tree only.
     pub is_cut: bool,
-    /// Its place in the basis of the one simplex method that uses it.
+    /// Its place in the basis of the one simplex method that uses it, and among that one's rows.
     pub position: Cell<Option<u32>>,
+    pub slot: Cell<u32>,
 }
 
 /// A variable with a narrow range tends to have large coefficients, which magnify its errors.
@@ -42,6 +43,7 @@ impl Row {
             is_bound: false,
             is_cut: false,
             position: Cell::new(None),
+            slot: Cell::new(0),
         }
     }
 

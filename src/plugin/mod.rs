@@ -93,6 +93,11 @@ pub fn plan(scip: Scip) -> Option<String> {
     contest::describe(&*find(scip)?)
 }
 
+/// Whether more threads would divide a search of the plugin's.
+pub fn uses_threads(scip: Scip) -> bool {
+    find(scip).is_some_and(|plugin| contest::uses_threads(&plugin))
+}
+
 /// Judges the result of a solve on the model as written.
 pub fn review(scip: Scip) -> Option<Review> {
     find(scip).map(|plugin| Review::of(&plugin))

@@ -8,7 +8,8 @@ use super::instance::overrides::AGGREGATION_ROUNDS;
 use super::instance::{Part, Switch};
 use super::reformulate::{cleared_constraints, factored_form};
 use super::safeguards::{
-    aggregations, domains, dual_tolerance, false_reductions, slack, symmetry, verification,
+    aggregations, cancellation, domains, dual_tolerance, false_reductions, slack, symmetry,
+    verification,
 };
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, power};
@@ -38,9 +39,11 @@ pub const TECHNIQUES: &[Technique] = &[
     new("symmetry", symmetry::include, &[Auto], "turn SCIP's symmetry handling off where it can see a false symmetry"),
     new("reductions", false_reductions::include, &[Auto], "turn off two reductions of SCIP's where they can remove solutions"),
     new("aggregations", aggregations::include, &[Auto], "keep SCIP from aggregating a continuous variable with a variable bound, which can remove solutions"),
+    new("cancellation", cancellation::include, &[Auto], "keep SCIP from tightening bounds by the objective while a huge bound would drown its value in rounding"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tree", in_lineup, &[Auto], "run a second branch and bound, with cheap nodes, in turns with SCIP's"),
+    new("general", in_lineup, &[Auto], "run `tree` and `localsearch` on nonlinear models without signomial terms too"),
     new("localsearch", local_search::include, &[Auto], "look for solutions by rounding the LP's point and solving locally from there"),
     new("corners", corner_search::include, &[Auto], "look for solutions at the corners of the box"),
     new("subsolves", shortcuts::include_sub_solves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),

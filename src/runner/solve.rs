@@ -162,19 +162,24 @@ impl<'a> Job<'a> {
             plugin::start_audit(scip, solution)
                 .map_err(|error| RunError::Input(format!("{}: {error}", path.display())))?;
         }
-        let needs_plan = self.log.is_read() || threads > 1 || self.start.is_some();
+        let needs_plan = self.log.is_read() || self.start.is_some();
         let plan = needs_plan.then(|| plugin::plan(scip)).flatten();
         if let Some(start) = self.start.take() {
             self.warnings.extend(start.give(&self.solver, written, plan.is_some())?);
         }
         self.warnings.extend(advice::on_gap_limit(scip.param("limits/gap")?));
+        let is_concurrent = threads > 1 && !plugin::uses_threads(scip);
         self.solver.print_version();
         if self.log.is_read() {
-            self.log.say(&description::text(&written.model, plan.as_deref(), threads));
+            self.log.say(&description::text(
+                &written.model,
+                plan.as_deref(),
+                if is_concurrent { threads } else { 1 },
+            ));
             self.log.say(&summary::warnings(&self.warnings));
             self.log.say("\n");
         }
-        Ok(threads > 1 && plan.is_none())
+        Ok(is_concurrent)
     }
 
     /// Returns why SCIP gave up, and the system's limit on memory if that was met.

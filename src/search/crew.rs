@@ -78,6 +78,10 @@ impl<T: Send + 'static> Crew<T> {
         }
     }
 
+    pub fn forget(&mut self) {
+        self.pending.clear();
+    }
+
     pub fn work(&self) -> u64 {
         self.done + self.begun
     }
@@ -128,16 +132,17 @@ impl<T: Send + 'static> Crew<T> {
 }
 
 fn serve<T>(orders: &Mutex<Receiver<Order<T>>>, gate: &Gate) {
-    let mut layouts = Default::default();
+    let (mut layouts, mut workspace) = Default::default();
     while let Some((job, reply)) = orders.lock().ok().and_then(|orders| orders.recv().ok()) {
         let must_stop = |work| reply.send((work, None)).is_err() || gate.is_dismissed();
         let effort = Effort::new(&must_stop);
         effort.layouts.replace(layouts);
+        effort.workspace.replace(workspace);
         if !gate.is_dismissed() {
             let result = catch_unwind(AssertUnwindSafe(|| job(&effort)));
             _ = reply.send((effort.work(), Some(result)));
         }
-        layouts = effort.layouts.take();
+        (layouts, workspace) = (effort.layouts.take(), effort.workspace.take());
     }
 }
 

@@ -68,6 +68,22 @@ impl<R: Relaxation> Search<R> {
         }
     }
 
+    pub fn relaxation(&self) -> &R {
+        &self.relaxation
+    }
+
+    /// Gives up its open nodes and the bound of the rest, and has only `next` to search from now on.
+    /// It must have no other threads.
+    pub fn exchange(&mut self, next: Option<Open<R::Node>>) -> (Vec<Open<R::Node>>, f64) {
+        let mut open = self.queue.drain();
+        open.extend(self.given.drain(..).flatten());
+        self.crew.forget();
+        self.lowest_threshold = f64::INFINITY;
+        next.into_iter().for_each(|next| self.queue.put_on_heap(next));
+        self.threshold = f64::INFINITY;
+        (open, std::mem::replace(&mut self.floor, f64::INFINITY))
+    }
+
     /// Runs until there is an ending, or until it has done about that much more `work`.
     pub fn run(&mut self, referee: &dyn Referee, work: u64) -> Ending {
         let must_stop = |_| referee.must_stop();
@@ -175,7 +191,7 @@ impl<R: Relaxation> Search<R> {
     fn take_in(&mut self, open: Open<R::Node>, findings: R::Findings, at: &Situation) {
         let (known, depth) = (open.bound, open.depth + 1);
         let witnesses = self.relaxation.witnesses(&open.node);
-        let Split { children, rest, work } = self.relaxation.finish(open, findings, at);
+        let Split { children, rest, nodes, work } = self.relaxation.finish(open, findings, at);
         let raised = |bound: f64| match self.settings.is_sabotaged && bound.is_finite() {
             true => bound + 1.0 + bound.abs(),
             false => bound.max(known),
@@ -189,7 +205,7 @@ impl<R: Relaxation> Search<R> {
         for (node, bound) in children {
             self.queue.push(Open { node, bound: raised(bound), depth });
         }
-        (self.nodes, self.own_work) = (self.nodes + 1, self.own_work + work);
+        (self.nodes, self.own_work) = (self.nodes + nodes, self.own_work + work);
     }
 
     fn work(&self) -> u64 {
@@ -214,7 +230,7 @@ impl<R: Relaxation> Search<R> {
         }
     }
 
-    fn progress(&self) -> Progress {
+    pub fn progress(&self) -> Progress {
         Progress {
             nodes: self.nodes,
             work: self.work(),

@@ -17,6 +17,7 @@ mod tests;
 mod turns;
 
 pub use engine::{Search, Settings};
+pub use queue::NEAR;
 pub use referee::{Ending, Progress, Referee};
 pub use relaxation::{Job, Open, Relaxation, Situation, Split, Start, Verdict};
 pub use turns::{Standing, Terms, Turns};

@@ -7,9 +7,8 @@ use super::relaxation::{Open, Relaxation};
 
 /// Beyond this many bytes, a dive finishes each node that it takes before it takes another.
 const CAPACITY: usize = 12 << 20;
-/// A dive takes this many nodes, whose bounds are within this share of the gap above the lowest.
-const DIVE_LENGTH: u32 = 40;
-const NEAR: f64 = 0.3;
+/// A dive takes nodes whose bounds are within this share of the gap above the lowest.
+pub const NEAR: f64 = 0.3;
 /// One in this many dives looks for a solution, whatever its bounds, and is this much longer.
 const SEEKING_PERIOD: u64 = 10;
 const SEEKING_FACTOR: u32 = 3;
@@ -58,13 +57,18 @@ impl<R: Relaxation> Queue<R> {
         if R::DIVES { self.dive.push(open) } else { self.put_on_heap(open) }
     }
 
-    fn put_on_heap(&mut self, open: Open<R::Node>) {
+    pub fn put_on_heap(&mut self, open: Open<R::Node>) {
         (self.pushed, self.bytes) = (self.pushed + 1, self.bytes + Self::bytes_of(&open));
         self.heap.push(Entry(open, self.pushed));
     }
 
     fn bytes_of(open: &Open<R::Node>) -> usize {
         2 * size_of::<Entry<R::Node>>() + R::bytes(&open.node)
+    }
+
+    pub fn drain(&mut self) -> Vec<Open<R::Node>> {
+        (self.bytes, self.dived) = (0, 0);
+        self.heap.drain().map(|entry| entry.0).chain(self.dive.drain(..)).collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -97,7 +101,7 @@ impl<R: Relaxation> Queue<R> {
     pub fn pop(&mut self, relaxation: &R, threshold: f64) -> Option<Open<R::Node>> {
         let (lowest, goes_deep) = (self.bound(), self.seeks_solution(threshold));
         let near = lowest + NEAR * (threshold - lowest);
-        let length = DIVE_LENGTH * if goes_deep { SEEKING_FACTOR } else { 1 };
+        let length = R::DIVE_LENGTH * if goes_deep { SEEKING_FACTOR } else { 1 };
         while let Some(open) = self.dive.pop() {
             let is_near = goes_deep || open.bound <= near || near.is_nan();
             if self.bytes > CAPACITY || (is_near && self.dived < length) {

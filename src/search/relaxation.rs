@@ -28,6 +28,8 @@ pub struct Split<N> {
     /// Each with its bound. A dive takes the last one first.
     pub children: Vec<(N, f64)>,
     pub rest: f64,
+    /// The nodes that it counts for.
+    pub nodes: u64,
     /// What the node took beyond its job.
     pub work: u64,
 }
@@ -62,6 +64,8 @@ pub trait Relaxation {
 
     /// Whether a node costs much less right after its parent. Otherwise the order is best first.
     const DIVES: bool = false;
+    /// The nodes of a dive. With none, it dives only to keep the queue small.
+    const DIVE_LENGTH: u32 = 40;
 
     /// Nodes that cover the problem, each with a bound. It is asked again for each new beginning.
     fn roots(&mut self) -> Vec<(Self::Node, f64)>;

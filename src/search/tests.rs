@@ -1,7 +1,8 @@
 //! The search on a list of numbers, whose least is known by looking at all.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::{Duration, Instant};
 
 use super::testing::Keeper;
 use super::*;
@@ -50,11 +51,16 @@ impl<const DIVES: bool> Relaxation for Numbers<DIVES> {
         let Range { start, end } = open.node;
         at.referee.offer(&[self.values[start]], None);
         if end - start == 1 {
-            return Split { children: Vec::new(), rest: bound, work: 0 };
+            return Split { children: Vec::new(), rest: bound, nodes: 1, work: 0 };
         }
         let halves = [start..start.midpoint(end), start.midpoint(end)..end].into_iter();
         let kept = halves.filter(|half| self.lost.is_none_or(|lost| !half.contains(&lost)));
-        Split { children: kept.map(|half| (half, bound)).collect(), rest: f64::INFINITY, work: 0 }
+        Split {
+            children: kept.map(|half| (half, bound)).collect(),
+            rest: f64::INFINITY,
+            nodes: 1,
+            work: 0,
+        }
     }
 
     fn give_up(&self, _: &Situation) -> Ending {
@@ -160,4 +166,87 @@ fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
         0.05 < shares[0] && 5.0 * shares[0] < shares[1] && 5.0 * shares[1] < shares[2],
         "{shares:?}"
     );
+}
+
+/// A full binary tree, in which each job does what it is told with its node's depth.
+struct Endless(Arc<dyn Fn(u32) + Send + Sync>);
+
+impl Relaxation for Endless {
+    type Node = ();
+    type Findings = ();
+
+    fn roots(&mut self) -> Vec<((), f64)> {
+        vec![((), 0.0)]
+    }
+
+    fn start(&mut self, open: &mut Open<()>, _: &Situation) -> Start<()> {
+        let (job, depth) = (self.0.clone(), open.depth);
+        Start::Job(Arc::new(move |_| job(depth)))
+    }
+
+    fn finish(&mut self, open: Open<()>, (): (), _: &Situation) -> Split<()> {
+        Split { children: vec![((), open.bound + 1.0); 2], rest: f64::INFINITY, nodes: 1, work: 0 }
+    }
+
+    fn give_up(&self, _: &Situation) -> Ending {
+        Ending::Failed(String::new())
+    }
+
+    fn proving_bound(&self, value: f64, _: f64) -> f64 {
+        value
+    }
+
+    fn bytes((): &()) -> usize {
+        0
+    }
+
+    fn witnesses(&self, (): &()) -> Vec<(usize, f64)> {
+        Vec::new()
+    }
+
+    fn keeps(&self, (): &(), _: usize) -> bool {
+        true
+    }
+}
+
+fn run_endless(job: impl Fn(u32) + Send + Sync + 'static, other_threads: usize, nodes: u64) {
+    let (keeper, settings) = (keeper(), Settings { other_threads, is_sabotaged: false });
+    keeper.node_limit.set(nodes);
+    Search::new(Endless(Arc::new(job)), settings).run(&keeper, u64::MAX);
+    assert_eq!(keeper.progress.get().nodes, nodes);
+}
+
+/// Each of the 256 jobs at one depth waits until 64 of them are running.
+#[test]
+fn sixty_four_threads_all_have_a_job_at_once() {
+    let meeting = Arc::new((Mutex::new(0), Condvar::new()));
+    let meet = move |depth| {
+        if depth == 8 {
+            let mut arrived = meeting.0.lock().unwrap();
+            *arrived += 1;
+            let all = 64 * u32::div_ceil(*arrived, 64);
+            meeting.1.notify_all();
+            let waited =
+                meeting.1.wait_timeout_while(arrived, Duration::from_secs(60), |it| *it < all);
+            assert!(!waited.unwrap().1.timed_out(), "a thread has no job");
+        }
+    };
+    run_endless(meet, 64, 1000);
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn speed_with_jobs_that_sleep() {
+    for threads in [2, 8, 64] {
+        let slept = Arc::new(Mutex::new(Duration::ZERO));
+        let (total, start) = (slept.clone(), Instant::now());
+        let sleep = move |_| {
+            let start = Instant::now();
+            std::thread::sleep(Duration::from_micros(fastrand::u64(1000..10_000)));
+            *total.lock().unwrap() += start.elapsed();
+        };
+        run_endless(sleep, threads, 500 * threads as u64);
+        let speed = slept.lock().unwrap().as_secs_f64() / start.elapsed().as_secs_f64();
+        println!("{threads} threads: {speed:.1} times as fast as one");
+    }
 }

@@ -59,6 +59,10 @@ impl Turns {
         self.credit = self.credit.max(self.spent).max(SHORTEST);
     }
 
+    pub fn is_fast(&self) -> bool {
+        self.pace == 1.0 && self.spent > 2.0 * self.terms.first_turn
+    }
+
     pub fn pace(&self) -> f64 {
         self.pace
     }

@@ -22,6 +22,10 @@ const MIN_DEPTH: f64 = 0.2;
 const STALL: f64 = 0.1;
 /// A box is bounded again once the shares that its sides have lost add up to this.
 const WORTH_SOLVING: f64 = 0.2;
+/// Bounds from the basis, beyond those by reduced costs, may take this share of the LP's work.
+const CONE_SHARE: f64 = 0.1;
+/// An LP's solve is cut short after this much work, so that a turn can end.
+const STEP_WORK: u64 = 50_000_000;
 
 /// A box, with what is known about it.
 #[derive(Clone)]
@@ -41,6 +45,8 @@ pub struct Effort {
     pub rounds: usize,
     /// The rounds without progress to put up with.
     pub patience: usize,
+    /// Whether to look for the cuts that take long to find.
+    pub is_thorough: bool,
 }
 
 pub struct Bounding {
@@ -49,21 +55,32 @@ pub struct Bounding {
     pub objective: Row,
     pub dual: Dual,
     pub propagation: Propagation,
-    cuts: Vec<Rc<Row>>,
+    /// The work at which an LP's solve is cut short.
+    until: u64,
+    cone_work: u64,
 }
 
 impl Bounding {
     pub fn new(mut program: Program) -> Self {
         let objective = Row::new(std::mem::take(&mut program.objective), Interval::ENTIRE, 0.0);
         let network = Network::new(program);
-        let (dual, propagation) =
-            (Dual::new(&network.bounds, network.tolerance), Propagation::new(&network, &objective));
-        Self { network, objective, dual, propagation, cuts: Vec::new() }
+        let rows = network.rows.iter().chain(&network.cuts).cloned();
+        let dual = Dual::new(&network.bounds, rows, network.tolerance);
+        let propagation = Propagation::new(&network, &objective);
+        Self { network, objective, dual, propagation, until: u64::MAX, cone_work: 0 }
     }
 
     /// Roughly in nanoseconds.
     pub fn work(&self) -> u64 {
-        self.dual.basis.work + self.propagation.work
+        self.dual.work() + self.propagation.work
+    }
+
+    pub fn begin_step(&mut self) {
+        self.until = self.work() + STEP_WORK;
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.work() >= self.until
     }
 
     pub fn cutoff(&self) -> f64 {
@@ -87,10 +104,7 @@ impl Bounding {
         changed.into_iter().for_each(|variable| self.propagation.wake(variable));
         self.propagation.run(&self.network, &self.objective, &mut region.bounds)?;
         self.dual.basis.measure(&region.bounds, &self.dual.point);
-        self.dual.basis.restore(&region.basis);
-        self.cuts.clear();
-        self.cuts.extend(region.basis.iter().map(|(row, _)| row).filter(|row| row.is_cut).cloned());
-        self.cuts.extend(region.cuts.iter().cloned());
+        self.dual.restore(&region.basis, &region.cuts);
         self.cut_and_solve(region, effort)
     }
 
@@ -102,15 +116,30 @@ impl Bounding {
     ) -> Result<Option<f64>, Infeasible> {
         let (task, mut found) =
             (Task { objective: &self.objective, bounds: &region.bounds }, Vec::new());
-        cone::narrow(&mut self.dual, task, &self.network.splittable, &mut found);
+        let is_due = (self.cone_work as f64) < CONE_SHARE * self.dual.work() as f64;
+        let (before, variables) =
+            (self.dual.work(), if is_due { &self.network.splittable[..] } else { &[] });
+        cone::narrow(&mut self.dual, task, variables, &mut found);
+        self.cone_work += if is_due { self.dual.work() - before } else { 0 };
+        let shrinkage = self.narrow(region, found)?;
+        (shrinkage > WORTH_SOLVING).then(|| self.cut_and_solve(region, effort)).transpose()
+    }
+
+    /// Returns the shares that the variables have lost, added up.
+    pub fn narrow(
+        &mut self,
+        region: &mut Region,
+        found: Vec<(usize, Interval)>,
+    ) -> Result<f64, Infeasible> {
         let mut shrinkage = 0.0;
         for (variable, to) in found {
             let before = region.bounds[variable].width();
             self.propagation.narrow(&self.network, &mut region.bounds, variable, to)?;
-            shrinkage += 1.0 - (region.bounds[variable].width() / before).min(1.0);
+            let after = region.bounds[variable].width();
+            shrinkage += if after < before { 1.0 - after / before } else { 0.0 };
         }
         self.propagation.run(&self.network, &self.objective, &mut region.bounds)?;
-        (shrinkage > WORTH_SOLVING).then(|| self.cut_and_solve(region, effort)).transpose()
+        Ok(shrinkage)
     }
 
     fn cut_and_solve(&mut self, region: &mut Region, effort: Effort) -> Result<f64, Infeasible> {
@@ -119,25 +148,30 @@ impl Bounding {
         self.dual.start(Task { objective: &self.objective, bounds: &region.bounds }, gap);
         for round in 0..=effort.rounds {
             let task = Task { objective: &self.objective, bounds: &region.bounds };
-            let bound =
-                self.dual.solve(task, &[&self.network.rows, &self.network.cuts, &self.cuts])?;
+            let bound = self.dual.solve(task, self.until.saturating_sub(self.propagation.work));
+            #[cfg(feature = "record-lps")]
+            crate::lp::record::write(&self.dual, task);
+            let bound = bound?;
             stalls += usize::from(round > 0 && bound <= best + STALL * self.gap(bound));
             best = best.max(bound);
-            if round == effort.rounds || stalls > effort.patience || !self.separate(&region.bounds)
+            if round == effort.rounds
+                || self.is_late()
+                || stalls > effort.patience
+                || !self.separate(&region.bounds, effort)
             {
                 break;
             }
         }
         region.bound = region.bound.max(best);
         region.basis = self.dual.basis.save();
-        let idle = self.cuts.iter().rev().filter(|row| row.position.get().is_none());
+        let idle = self.dual.rows.cuts().iter().rev().filter(|row| row.position.get().is_none());
         region.cuts = idle.take(region.basis.len()).cloned().collect();
         Ok(best)
     }
 
     /// False if no cut removes the point.
-    fn separate(&mut self, bounds: &[Interval]) -> bool {
-        let (known, mut work) = (self.cuts.len(), 0);
+    fn separate(&mut self, bounds: &[Interval], effort: Effort) -> bool {
+        let (mut found, mut work) = (Vec::new(), 0);
         let inside = |variables: &[usize]| -> Small<f64> {
             variables.iter().map(|&j| bounds[j].clamp(self.dual.point[j])).collect()
         };
@@ -162,7 +196,7 @@ impl Bounding {
             let unit = cut.coefficients[arity].abs();
             let depth = if violation.is_finite() { MIN_DEPTH * violation } else { 0.0 };
             if unit > 0.0 && cut.violation(&point) > unit * depth.max(grain * ON_GRAPH.0) {
-                self.cuts.push(Rc::new(Row {
+                found.push(Rc::new(Row {
                     grain,
                     ..row(&link.variables, &cut, unit, link.tolerance)
                 }));
@@ -175,11 +209,21 @@ impl Bounding {
             if let Some(cut) = cut.filter(|cut| {
                 cut.violation(&point) > ON_GRAPH.0 * cut.norm() + 10.0 * ON_GRAPH.1 * cut.rhs.abs()
             }) {
-                self.cuts.push(Rc::new(row(&block.variables, &cut, cut.norm().max(1e-300), 0.0)));
+                found.push(Rc::new(row(&block.variables, &cut, cut.norm().max(1e-300), 0.0)));
             }
         }
-        self.propagation.work += work + 100 * (self.cuts.len() - known) as u64;
-        self.cuts.len() > known
+        for product in &self.network.products {
+            found.extend(product.cut(bounds, &self.dual.point).map(Rc::new));
+            work += product.work();
+        }
+        if effort.is_thorough {
+            let triangles = &self.network.triangles;
+            found.extend(triangles.cuts(bounds, &self.dual.point).into_iter().map(Rc::new));
+            work += triangles.work();
+        }
+        self.propagation.work += work + 100 * found.len() as u64;
+        found.iter().for_each(|row| self.dual.rows.add(row.clone()));
+        !found.is_empty()
     }
 }
 

@@ -54,6 +54,18 @@ pub fn splits(bounding: &mut Bounding, bounds: &[Interval], gap: f64, noise: f64
     network.splittable.iter().filter_map(split).collect()
 }
 
+/// The continuous variables that may be split, those whose ranges cost most first.
+pub fn most_blamed(bounding: &mut Bounding, bounds: &[Interval], gap: f64) -> Vec<usize> {
+    let (blame, network) = (blame(bounding, bounds, gap, 0.0), &bounding.network);
+    let is_open = |&j: &usize| {
+        bounds[j].width() > 1e-6 * bounds[j].magnitude().min(1.0)
+            && !(network.is_integral[j] && bounds[j].width() <= 1.0)
+    };
+    let mut variables: Vec<usize> = network.splittable.iter().copied().filter(is_open).collect();
+    variables.sort_by(|&a, &b| blame[b].total_cmp(&blame[a]));
+    variables
+}
+
 /// Between the point and the middle, or at zero if that is near.
 fn place(bounds: Interval, x: f64) -> f64 {
     let near_zero = bounds.clamp(0.0);

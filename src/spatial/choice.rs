@@ -9,10 +9,10 @@ const GAIN_FLOOR: f64 = 1e-3;
 
 /// A record follows about this many gains, and is reliable after that many.
 const MEMORY: f64 = 20.0;
-const RELIABLE: u32 = 2;
+const RELIABLE: u32 = 4;
 
-const MAX_TRIALS: usize = 4;
-const TRIAL: Effort = Effort { rounds: 3, patience: 0 };
+const MAX_TRIALS: usize = 8;
+const TRIAL: Effort = Effort { rounds: 3, patience: 0, is_thorough: false };
 /// The share of its expected gain that a tried child keeps, since later splits may release it.
 const TRUST: f64 = 0.1;
 const ROUNDING_FAVOUR: f64 = 4.0;

@@ -5,18 +5,23 @@ mod bounding;
 mod candidates;
 mod choice;
 mod completion;
+mod divided;
 mod envelope;
 mod logarithms;
 mod network;
 mod preimage;
+mod products;
 mod program;
 mod propagation;
 mod quotients;
+mod squeezing;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod triangles;
 mod whole;
 
+pub use divided::Divided;
 pub use program::{Constraint, Program};
 pub use tree::Tree;
 pub use whole::Whole;

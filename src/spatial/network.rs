@@ -1,8 +1,11 @@
 //! What is worked out about a program before the search.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
+use super::products::{self, Product};
 use super::program::{Constraint, Program};
+use super::triangles::Triangles;
 use crate::cuts::Block;
 use crate::lp::Row;
 use crate::model::Function::{Abs, Cos, Entropy, Exp, Log, SignedPower, Sin};
@@ -56,10 +59,12 @@ pub struct Network {
     given_rows: usize,
     pub cuts: Vec<Rc<Row>>,
     pub links: Vec<Link>,
+    pub products: Vec<Product>,
+    pub triangles: Triangles,
     /// The last description of each result, in order.
     pub definitions: Vec<Operation>,
     pub constraints: Vec<Constraint>,
-    pub blocks: Vec<Rc<Block>>,
+    pub blocks: Vec<Arc<Block>>,
     /// The variables that may be split.
     pub splittable: Vec<usize>,
     pub tolerance: f64,
@@ -90,14 +95,28 @@ impl Network {
                 }
             }
         }
+        let rows: Vec<Rc<Row>> = rows.into_iter().map(Rc::new).collect();
+        let partners = products::partners(&operations, &bounds, &is_integral);
+        let (equations, products) = products::find(&rows, &partners, &bounds);
+        // Products of continuous variables in different rows gain less from a triangle than it costs.
+        let mut last_row = vec![usize::MAX; bounds.len()];
+        rows.iter()
+            .zip(0..)
+            .for_each(|(row, i)| row.terms.iter().for_each(|term| last_row[term.0] = i));
+        let triangles = Triangles::new(&partners, |variables, products| {
+            variables.iter().all(|&j| is_integral[j])
+                || products.iter().all(|&j| last_row[j] == last_row[products[0]])
+        });
         let mut is_defined = vec![false; bounds.len()];
         let mut definitions: Vec<Operation> = operations.into_iter().rev().collect();
         definitions.retain(|operation| !std::mem::replace(&mut is_defined[operation.result], true));
         definitions.reverse();
         Self {
             splittable: splittable(&definitions, &is_defined, &is_integral),
-            rows: rows.into_iter().map(Rc::new).collect(),
-            cuts: program.cuts.into_iter().map(Rc::new).collect(),
+            rows,
+            products,
+            triangles,
+            cuts: program.cuts.into_iter().chain(equations).map(Rc::new).collect(),
             blocks: program.blocks,
             bounds,
             is_integral,

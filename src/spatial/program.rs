@@ -1,6 +1,6 @@
 //! The problem that the tree searches.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{logarithms, quotients};
 use crate::cuts::{Block, hull, quadratic};
@@ -9,7 +9,7 @@ use crate::model::Interval;
 use crate::signomial::{Function, Operation};
 
 /// Minimizes a linear form over rows and operations. It may be a relaxation of the real problem.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     pub bounds: Vec<Interval>,
     pub is_integral: Vec<bool>,
@@ -21,7 +21,7 @@ pub struct Program {
     pub operations: Vec<Operation>,
     /// The results that are bodies of constraints. Their sides are among the bounds already.
     pub constraints: Vec<Constraint>,
-    pub blocks: Vec<Rc<Block>>,
+    pub blocks: Vec<Arc<Block>>,
     /// By how much a solution may violate a constraint, or miss a whole number.
     pub tolerance: f64,
 }
@@ -42,7 +42,7 @@ impl Program {
     pub fn improve(&mut self) {
         quotients::join(self);
         logarithms::collect(self);
-        self.blocks.extend(quadratic::blocks(&self.operations).into_iter().map(Rc::new));
+        self.blocks.extend(quadratic::blocks(&self.operations).into_iter().map(Arc::new));
         self.drop_dominated();
         self.drop_unused();
     }

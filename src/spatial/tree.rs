@@ -7,6 +7,7 @@ use super::candidates;
 use super::choice::{Choice, History, Origin};
 use super::completion::Completion;
 use super::program::Program;
+use super::squeezing;
 use crate::lp::Infeasible;
 use crate::model::Interval;
 use crate::search::{Ending, Open, Referee, Relaxation, Situation, Split, Start, Verdict};
@@ -16,17 +17,26 @@ const MAX_DEPTH: u32 = 400;
 /// An envelope's error of this size is no reason for a split, unless a constraint magnifies it.
 const NOISE: f64 = 1e-9;
 /// For a box without its parent's basis, and for one with it.
-const FIRST_EFFORT: Effort = Effort { rounds: 30, patience: 3 };
-const EFFORT: Effort = Effort { rounds: 8, patience: 0 };
+const FIRST_EFFORT: Effort = Effort { rounds: 30, patience: 3, is_thorough: true };
+const EFFORT: Effort = Effort { rounds: 8, patience: 0, is_thorough: false };
 const TIGHTENINGS: usize = 2;
 /// Values this near are equal, as they are to SCIP.
 const EPSILON: f64 = 1e-9;
 
+/// How a box differs from the root's.
+pub type Changes = Box<[(usize, Interval)]>;
+
 pub enum Node {
-    /// With its parent's basis and cuts, if it has a parent.
-    Warm(Box<(Region, Option<Origin>)>),
-    /// By how its box differs from the root's.
-    Shelved(Box<[(usize, Interval)]>),
+    /// With a basis and cuts.
+    Warm(Box<(Region, Source)>),
+    Shelved(Changes),
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Root,
+    Shelf,
+    Split(Origin),
 }
 
 pub struct Tree {
@@ -36,6 +46,7 @@ pub struct Tree {
     /// The root before it was bounded, and after.
     whole: Region,
     root: Region,
+    is_at_root: bool,
     /// The audited solutions, in all variables of the program.
     audited: Vec<Vec<f64>>,
 }
@@ -52,42 +63,83 @@ impl Tree {
             bounding,
             whole: root.clone(),
             root,
+            is_at_root: true,
             audited,
         })
     }
 
-    fn unpack(&self, node: Node, bound: f64) -> (Region, Option<Origin>) {
+    pub fn is_at_root(&self) -> bool {
+        self.is_at_root
+    }
+
+    fn unpack(&self, node: Node, bound: f64) -> (Region, Source) {
         match node {
             Node::Warm(warm) => *warm,
             Node::Shelved(changes) => {
                 let mut region = Region { bound, ..self.root.clone() };
-                changes.iter().for_each(|&(j, bounds)| region.bounds[j] = bounds);
-                (region, None)
+                for (j, bounds) in changes {
+                    region.bounds[j] = region.bounds[j].intersect(bounds);
+                }
+                (region, Source::Shelf)
             }
         }
+    }
+
+    pub fn changes(&self, node: Node) -> Changes {
+        match node {
+            Node::Shelved(changes) => changes,
+            Node::Warm(warm) => {
+                let all = self.bounding.network.splittable.iter().map(|&j| (j, warm.0.bounds[j]));
+                all.filter(|&(j, bounds)| bounds != self.root.bounds[j]).collect()
+            }
+        }
+    }
+
+    /// No more work can raise the bound above that of a box that was given up.
+    pub fn verdict(&self, at: &Situation, is_idle: bool, cutoff: f64) -> Option<Verdict> {
+        let is_stuck = !is_idle && at.floor < at.open_bound && at.open_bound < at.threshold;
+        let is_given_up = at.floor < cutoff.min(at.threshold);
+        (is_stuck && is_given_up).then(|| Verdict::End(self.give_up(at)))
     }
 
     /// The children, the preferred one last. `None` if the box cannot be split.
     fn expand(
         &mut self,
         region: &mut Region,
-        origin: Option<Origin>,
+        source: Source,
         depth: u32,
         at: &Situation,
     ) -> Result<Option<Vec<(Node, f64)>>, Infeasible> {
-        let mut base = match origin {
-            None => self.bounding.bound(region, 0..self.root.bounds.len(), FIRST_EFFORT)?,
-            Some(origin) => {
+        self.is_at_root = false;
+        self.bounding.begin_step();
+        let mut base = match source {
+            // Another thread's box may lie outside this one's root.
+            Source::Shelf if region.bounds.iter().any(|it| it.is_empty()) => {
+                return Err(Infeasible);
+            }
+            Source::Root | Source::Shelf => {
+                self.bounding.bound(region, 0..self.root.bounds.len(), FIRST_EFFORT)?
+            }
+            Source::Split(origin) => {
                 let bound = self.bounding.bound(region, [origin.split.variable], EFFORT);
                 self.history.learn(&self.bounding, origin, bound.unwrap_or(f64::INFINITY));
                 bound?
             }
         };
+        let is_root = matches!(source, Source::Root);
+        if self.bounding.is_late() && depth < MAX_DEPTH {
+            // The box passes to a child that is its copy.
+            self.is_at_root = is_root;
+            let copy = (region.clone(), if is_root { source } else { Source::Shelf });
+            return Ok(Some(vec![(Node::Warm(Box::new(copy)), region.bound)]));
+        }
+        self.bounding.begin_step();
         for _ in 0..TIGHTENINGS {
             let Some(bound) = self.bounding.tighten(region, EFFORT)? else { break };
             base = base.max(bound);
         }
-        if depth == 0 {
+        if is_root {
+            base = squeezing::run(&mut self.bounding, region, base, EFFORT)?;
             self.root = region.clone();
         }
         let gap = self.bounding.gap(base);
@@ -108,7 +160,7 @@ impl Tree {
             let node = |child: usize| {
                 let (region, origin) = (children[child].take()?, Origin { split, child, base });
                 let bound = region.bound;
-                Some((Node::Warm(Box::new((region, Some(origin)))), bound))
+                Some((Node::Warm(Box::new((region, Source::Split(origin)))), bound))
             };
             [1 - preferred, preferred].into_iter().filter_map(node).collect()
         }))
@@ -154,7 +206,8 @@ impl Relaxation for Tree {
     const DIVES: bool = true;
 
     fn roots(&mut self) -> Vec<(Node, f64)> {
-        vec![(Node::Warm(Box::new((self.whole.clone(), None))), f64::NEG_INFINITY)]
+        (self.root, self.is_at_root) = (self.whole.clone(), true);
+        vec![(Node::Warm(Box::new((self.whole.clone(), Source::Root))), f64::NEG_INFINITY)]
     }
 
     fn start(&mut self, _: &mut Open<Node>, _: &Situation) -> Start<()> {
@@ -162,22 +215,19 @@ impl Relaxation for Tree {
     }
 
     fn finish(&mut self, open: Open<Node>, (): (), at: &Situation) -> Split<Node> {
-        let (before, (mut region, origin)) =
+        let (before, (mut region, source)) =
             (self.bounding.work(), self.unpack(open.node, open.bound));
         self.bounding.objective.sides.upper = at.threshold;
-        let (children, given_up) = match self.expand(&mut region, origin, open.depth, at) {
+        let (children, given_up) = match self.expand(&mut region, source, open.depth, at) {
             Ok(None) => (Vec::new(), region.bound),
             children => (children.ok().flatten().unwrap_or_default(), f64::INFINITY),
         };
         let rest = given_up.min(self.bounding.cutoff());
-        Split { children, rest, work: self.bounding.work() - before }
+        Split { children, rest, nodes: 1, work: self.bounding.work() - before }
     }
 
-    /// No more work can raise the bound above that of a box that was given up.
     fn judge(&mut self, at: &Situation, is_idle: bool) -> Option<Verdict> {
-        let is_stuck = !is_idle && at.floor < at.open_bound && at.open_bound < at.threshold;
-        let is_given_up = at.floor < self.bounding.cutoff().min(at.threshold);
-        (is_stuck && is_given_up).then(|| Verdict::End(self.give_up(at)))
+        self.verdict(at, is_idle, self.bounding.cutoff())
     }
 
     fn give_up(&self, _: &Situation) -> Ending {
@@ -191,9 +241,7 @@ impl Relaxation for Tree {
     }
 
     fn shelve(&self, node: Node) -> Node {
-        let Node::Warm(warm) = node else { return node };
-        let changes = self.bounding.network.splittable.iter().map(|&j| (j, warm.0.bounds[j]));
-        Node::Shelved(changes.filter(|&(j, bounds)| bounds != self.root.bounds[j]).collect())
+        Node::Shelved(self.changes(node))
     }
 
     fn bytes(node: &Node) -> usize {

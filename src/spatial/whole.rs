@@ -44,7 +44,7 @@ impl Relaxation for Whole {
         if let Some(point) = answer.point {
             at.referee.offer(&point, None);
         }
-        Split { children: Vec::new(), rest: answer.bound, work: 0 }
+        Split { children: Vec::new(), rest: answer.bound, nodes: 1, work: 0 }
     }
 
     fn give_up(&self, _: &Situation) -> Ending {

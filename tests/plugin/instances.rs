@@ -85,7 +85,7 @@ fn restarts_detect_again() {
 }
 
 #[test]
-fn a_model_without_signomial_terms_keeps_its_nodes() {
+fn a_model_without_signomial_terms_keeps_its_nodes_unless_the_tree_takes_it() {
     let variables: Vec<String> = (0..8).map(|j| format!("continuous x{j} 0 -1 2")).collect();
     let mut variables: Vec<&str> = variables.iter().map(String::as_str).collect();
     variables.push("continuous t 1 -1000 1000");
@@ -98,9 +98,15 @@ fn a_model_without_signomial_terms_keeps_its_nodes() {
     ];
     let folder = Folder::new();
     let model = folder.write("quadratic.cip", crate::cip::cip(&variables, &rows));
-    let nodes =
-        SETTINGS.map(|setting| solve(&model, &["--setting", setting])["nodes"].as_u64().unwrap());
+    let plain =
+        |setting| solve(&model, &["--setting", setting, "--param", "nlhdlr/espcuts/general=FALSE"]);
+    let nodes = SETTINGS.map(|setting| plain(setting)["nodes"].as_u64().unwrap());
     assert!(nodes[0] > 5 && nodes.iter().all(|&count| count == nodes[0]), "{nodes:?}");
+    for threads in ["--threads=1", "--threads=3", "--param=parallel/maxnthreads=2"] {
+        let result = solve(&model, &[threads]);
+        assert!(result["status"] == "optimal" && result["techniques"]["tree"].as_u64() > Some(0));
+        assert_close(&result["primal_bound"], plain("scip")["primal_bound"].as_f64().unwrap());
+    }
 }
 
 #[test]

@@ -191,3 +191,34 @@ fn a_failure_of_the_lp_solver_does_not_end_the_solve() {
     assert!(result["primal_bound"].as_f64().unwrap() >= optimum * (1.0 - 1e-6));
     assert!(result["dual_bound"].as_f64().unwrap() <= optimum * (1.0 + 1e-6));
 }
+
+/// SCIP turns each product of binaries into a constraint of another type.
+#[test]
+fn a_choice_of_four_among_twelve_is_solved_in_the_own_tree() {
+    let weight = |i: usize, j: usize| ((i * 31 + j * 17 + i * j * 5) % 19) as f64 - 6.0;
+    let pairs = || (0..12).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let value = |set: u32| {
+        pairs().filter(|(i, j)| set >> i & set >> j & 1 == 1).map(|(i, j)| weight(i, j)).sum()
+    };
+    let best =
+        (0..1 << 12).filter(|set: &u32| set.count_ones() == 4).map(value).fold(f64::MAX, f64::min);
+    let mut variables: Vec<_> = (0..12).map(|i| format!("binary b{i} 0 0 1")).collect();
+    variables.push("continuous t 1 -1e20 1e20".into());
+    let products: Vec<_> =
+        pairs().map(|(i, j)| format!("{:+}*<b{i}>*<b{j}>", weight(i, j))).collect();
+    let all: Vec<_> = (0..12).map(|i| format!("<b{i}>")).collect();
+    let folder = Folder::new();
+    folder.write(
+        "m.cip",
+        cip(&variables, &[products.join(" ") + " - <t> <= 0", all.join(" + ") + " == 4"]),
+    );
+    let slow = "separating/maxroundsroot = 0\nconstraints/nonlinear/reformbinprodsfac = 0\n";
+    folder.write("test.set", format!("{NO_HEURISTICS}{slow}"));
+    let result = folder.solve("m.cip --params test.set --write-solution m.sol");
+    assert_close(&result["dual_bound"], best);
+    assert!(result["techniques"]["tree"].as_u64() > Some(0), "{result}");
+    let audited = "m.cip --params test.set --audit m.sol";
+    folder.run(audited).expect_code(0);
+    let run = folder.run(&format!("{audited} --param nlhdlr/espcuts/audit/sabotage=TRUE"));
+    assert!(run.stderr.contains("tree: the objective"), "{}", run.stderr);
+}

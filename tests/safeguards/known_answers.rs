@@ -229,3 +229,29 @@ fn a_size_from_a_catalogue_is_not_fixed_by_rounding() {
     assert!(is_right("") && is_right(SCIPS_TREE));
     assert!(!is_right(&format!("{SCIPS_TREE} --param nlhdlr/espcuts/aggregations=FALSE")));
 }
+
+/// The largest load on two tubes. The divisors' ranges hold zero, so nothing lowers the bound of x.
+#[test]
+fn a_huge_bound_does_not_drown_the_objective() {
+    let load = |(y, w, z): (f64, f64, f64)| {
+        let section = |d: f64| d.powi(4) - (d - 0.3 * z).powi(4);
+        (900.0 / (1000.0 / section(y) + 3000.0 / section(w))).powf(1.0 / 1.85)
+    };
+    let sizes = (0..400).map(|i| (3 + i % 10, 3 + i / 10 % 10, 1 + i / 100));
+    let allowed = sizes.filter(|(y, w, z)| z * (y + w) <= 25);
+    let best = allowed.map(|(y, w, z)| load((y.into(), w.into(), z.into()))).fold(0.0, f64::max);
+    let rows = [
+        "<x>^1.85*(1000*(<y>^4 - (<y> - 0.3*<z>)^4)^(-1) + 3000*(<w>^4 - (<w> - 0.3*<z>)^4)^(-1)) <= 900",
+        "<z>*(<y> + <w>) <= 25",
+    ];
+    for bound in ["6.573106e18", "1.24028e19"] {
+        let x = format!("continuous x -0.7 0 {bound}");
+        let variables = [&x, "integer y 0 3 12", "integer w 0 3 12", "integer z 0 1 4"];
+        expect_from("cancellation", &variables, &rows, -0.7 * best);
+        // SCIP's tree propagates between its nodes too.
+        let alone =
+            ["tree", "localsearch"].map(|key| format!("--param nlhdlr/espcuts/{key}=FALSE"));
+        let result = solve(&variables, &rows, &format!("{SCIPS_TREE} {}", alone.join(" ")));
+        assert!(is_optimum(&result, -0.7 * best), "{result}");
+    }
+}

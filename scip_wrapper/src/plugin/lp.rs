@@ -119,7 +119,7 @@ pub struct Lp {
 }
 
 impl Scip {
-    pub(super) fn has_optimal_lp(self) -> bool {
+    pub fn has_optimal_lp(self) -> bool {
         // SAFETY: the handle is valid.
         unsafe { get!(SCIPgetLPSolstat(self.as_ptr())) == OPTIMAL }
     }

@@ -1,5 +1,7 @@
 //! What a technique needs to prove a bound beside SCIP's tree, and to hand it over.
 
+use std::ffi::CStr;
+
 use super::{Constraint, Var, slice};
 use crate::api::{call, get};
 use crate::{Result, Scip};
@@ -12,27 +14,44 @@ impl Scip {
         unsafe { slice(get!(SCIPgetVars(scip)).cast(), get!(SCIPgetNVars(scip))).to_vec() }
     }
 
-    /// The members of each SOS1 that every solution satisfies.
-    pub fn exclusive_sets(self) -> Vec<Vec<Var>> {
-        let scip = self.as_ptr();
+    /// The constraints of one type that every solution satisfies.
+    fn constraints_of(self, handler: &CStr) -> impl Iterator<Item = Constraint> {
         // SAFETY: a missing handler is not used, its active constraints come first, and the
         // handles are transparent pointers.
-        unsafe {
-            let handler = get!(SCIPfindConshdlr(scip, c"SOS1".as_ptr()));
-            if handler.is_null() {
-                return Vec::new();
+        let all: Vec<Constraint> = unsafe {
+            let handler = get!(SCIPfindConshdlr(self.as_ptr(), handler.as_ptr()));
+            match handler.is_null() {
+                true => Vec::new(),
+                false => {
+                    let count = get!(SCIPconshdlrGetNActiveConss(handler));
+                    slice(get!(SCIPconshdlrGetConss(handler)).cast(), count).to_vec()
+                }
             }
-            let count = get!(SCIPconshdlrGetNActiveConss(handler));
-            let all: &[Constraint] = slice(get!(SCIPconshdlrGetConss(handler)).cast(), count);
-            let members = |set: &Constraint| {
-                slice(
-                    get!(SCIPgetVarsSOS1(scip, set.0)).cast(),
-                    get!(SCIPgetNVarsSOS1(scip, set.0)),
-                )
-                .to_vec()
-            };
-            all.iter().filter(|set| set.is_ordinary()).map(members).collect()
-        }
+        };
+        all.into_iter().filter(|constraint| constraint.is_ordinary())
+    }
+
+    /// The members of each SOS1.
+    pub fn exclusive_sets(self) -> Vec<Vec<Var>> {
+        let scip = self.as_ptr();
+        // SAFETY: the constraint is an SOS1, whose array has that length.
+        let members = |set: Constraint| unsafe {
+            let count = get!(SCIPgetNVarsSOS1(scip, set.0));
+            slice(get!(SCIPgetVarsSOS1(scip, set.0)).cast(), count).to_vec()
+        };
+        self.constraints_of(c"SOS1").map(members).collect()
+    }
+
+    /// Each product of binary variables, with its factors. Any of them may be a negation.
+    pub fn conjunctions(self) -> Vec<(Var, Vec<Var>)> {
+        let scip = self.as_ptr();
+        // SAFETY: the constraint is of that type, and its array has that length.
+        let parts = |and: Constraint| unsafe {
+            let count = get!(SCIPgetNVarsAnd(scip, and.0));
+            let factors = slice(get!(SCIPgetVarsAnd(scip, and.0)).cast(), count).to_vec();
+            (Var(get!(SCIPgetResultantAnd(scip, and.0))), factors)
+        };
+        self.constraints_of(c"and").map(parts).collect()
     }
 
     /// A value of the user's objective as one of the transformed objective.

@@ -1,4 +1,4 @@
-//! Propagators that run after the LP loop of a node.
+//! Propagators.
 
 use std::ffi::c_uint;
 use std::ptr::null_mut;
@@ -11,6 +11,7 @@ use crate::sys::{Exec, SCIP, SCIP_PROP, SCIP_RETCODE};
 use crate::{Result, Scip};
 
 pub(super) const BEFORE_LP: c_uint = 1;
+const ALWAYS: c_uint = 15;
 const AFTER_LP_LOOP: c_uint = 4;
 
 pub(super) struct Schedule {
@@ -21,6 +22,9 @@ pub(super) struct Schedule {
 }
 
 pub trait Propagator: 'static {
+    /// Otherwise it runs after a node's LP and cuts only.
+    const IS_IN_EACH_ROUND: bool = false;
+
     fn propagate(&self, scip: Scip) -> Result<Effect>;
 
     /// The run ends, for good or for a restart.
@@ -36,7 +40,8 @@ impl Scip {
         priority: i32,
         propagator: P,
     ) -> Result<()> {
-        let schedule = Schedule { priority, frequency: 1, timing: AFTER_LP_LOOP };
+        let timing = if P::IS_IN_EACH_ROUND { ALWAYS } else { AFTER_LP_LOOP };
+        let schedule = Schedule { priority, frequency: 1, timing };
         // SAFETY: both callbacks expect a `P`.
         unsafe {
             let new = self.add_propagator(name, help, schedule, Some(execute::<P>), propagator)?;

@@ -170,6 +170,7 @@ impl Relaxation for Tree {
         Split {
             children: children.into_iter().map(child).collect(),
             rest: scale.objective(rest),
+            nodes: 1,
             work: 0,
         }
     }

@@ -22,12 +22,15 @@ use crate::model::Extremes;
 use crate::plugin::instance::overrides::WHILE_HELD;
 use crate::plugin::instance::{Origin, Plugin};
 use crate::plugin::name::NAME;
+use crate::plugin::problem::meter::Meter;
 use crate::search::Ending;
 
 const HELP: &str = "runs the plugin's searches in turns with SCIP's";
 /// Beyond every other handler, presolver and propagator, and after every propagator.
 const FIRST: i32 = 20_000_000;
 const AFTER_LP: i32 = -2_000_000;
+/// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
+const LONG_ROOT: f64 = 1.5e8;
 const MAX_STARTS: usize = 10;
 const TOO_SMALL: &str =
     "The solve stopped with a gap below 1e-9, which SCIP cannot tell from none.";
@@ -44,12 +47,22 @@ struct Contest {
     refused: RefCell<Option<String>>,
     /// SCIP's search has followed a change that the model as written lacks.
     is_model_outdated: Cell<bool>,
-    has_offered_tree: Cell<bool>,
+    tree: Cell<Admission>,
 }
 
 #[derive(Clone)]
 struct First(Rc<Contest>);
 struct Last(Rc<Contest>);
+struct EachRound(Rc<Contest>);
+
+/// When the plugin's tree has had its chance to join this run.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
+enum Admission {
+    #[default]
+    NotYet,
+    DuringCuts,
+    AfterCuts,
+}
 
 /// It must come before every technique, as presolvers begin in this order until SCIP sorts them.
 pub fn include(plugin: Rc<Plugin>) -> Result<()> {
@@ -62,12 +75,13 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
         is_inside: Cell::default(),
         refused: RefCell::default(),
         is_model_outdated: Cell::default(),
-        has_offered_tree: Cell::default(),
+        tree: Cell::default(),
     });
     scip.include_checker(&first, HELP, FIRST, First(contest.clone()))?;
     scip.include_checker(&format!("{NAME}_last"), HELP, -FIRST, Last(contest.clone()))?;
     scip.include_presolver(&first, HELP, (FIRST, Timing::Early), First(contest.clone()))?;
     scip.include_propagator(NAME, HELP, AFTER_LP, First(contest.clone()))?;
+    scip.include_propagator(&format!("{NAME}_root"), HELP, FIRST, EachRound(contest.clone()))?;
     let own = contest.clone();
     let postpones = move || match own.handover.is_sweeping() {
         true if own.handover.sweep(&own.plugin)? => Ok(true),
@@ -199,6 +213,31 @@ impl Contest {
         }
     }
 
+    /// A tree that has joined early begins anew with SCIP's cuts and bounds, unless it is fast.
+    fn after_lp(&self, moment: Admission) -> Result<Effect> {
+        let (plugin, scip) = (&*self.plugin, self.plugin.scip);
+        let account = plugin.ledger.account("tree");
+        let is_wanted = account.is_on.get() && plugin.is_full_solve() && !plugin.is_held.get();
+        if !is_wanted || scip.is_probing() || scip.is_repropagating() {
+            return Ok(Effect::DidNotRun);
+        }
+        if self.tree.get() < moment && self.handover.nodes_left(plugin) > 0 {
+            let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
+            self.tree.set(moment);
+            if let Some(structure) = plugin.structure_to_search()?
+                && let Some(rounds) = self.rounds.borrow_mut().as_mut()
+                && !rounds.rivals.borrow().is_fast("tree")
+                && let Some(entrant) = account.time(|| own_tree::entrant(plugin, &structure, &lp))
+            {
+                rounds.enter(entrant);
+            }
+        }
+        if scip.open_nodes() == 0 && self.take_turns()? == Ending::Exhausted {
+            return Ok(Effect::Cutoff);
+        }
+        self.leave_if_stopped().map(|()| Effect::DidNotFind)
+    }
+
     fn take_turns(&self) -> Result<Ending> {
         let (plugin, handover) = (&*self.plugin, &*self.handover);
         let mut rounds = self.rounds.borrow_mut();
@@ -248,8 +287,7 @@ impl Checker for First {
         if plugin.is_held.get() {
             handover.hold.release(scip)?;
         } else {
-            is_passed_on = (plugin.has_terms() || plugin.findings.borrow().work > 0)
-                && plugin.is_set("verification")
+            is_passed_on = plugin.is_set("verification")
                 && dead_end::is_reached(plugin)?
                 && rounds
                     .borrow_mut()
@@ -296,6 +334,26 @@ impl Presolver for First {
     }
 }
 
+impl Propagator for EachRound {
+    const IS_IN_EACH_ROUND: bool = true;
+
+    fn propagate(&self, scip: Scip) -> Result<Effect> {
+        let is_in_cuts = self.0.tree.get() < Admission::AfterCuts
+            && self.0.plugin.limits.get().tree_is_early
+            && scip.depth() == 0
+            && scip.is_searching()
+            && scip.has_optimal_lp();
+        match is_in_cuts && Meter::default().take(scip)[0] > LONG_ROOT {
+            true => self.0.after_lp(Admission::DuringCuts),
+            false => Ok(Effect::DidNotRun),
+        }
+    }
+
+    fn end_run(&self, _: Scip) -> Result<()> {
+        Ok(())
+    }
+}
+
 impl Propagator for First {
     /// The plugin's tree joins after the root's cuts.
     fn propagate(&self, scip: Scip) -> Result<Effect> {
@@ -303,33 +361,16 @@ impl Propagator for First {
         if plugin.origin == Origin::Copy && scip.is_concurrent_solver() {
             plugin.ledger.publish();
         }
-        let account = plugin.ledger.account("tree");
-        let is_wanted = account.is_on.get() && plugin.is_full_solve() && !plugin.is_held.get();
-        if !is_wanted || plugin.is_idle() || scip.is_probing() || scip.is_repropagating() {
-            return Ok(Effect::DidNotRun);
-        }
-        if !contest.has_offered_tree.get() && contest.handover.nodes_left(plugin) > 0 {
-            let Some(lp) = scip.solved_lp() else { return Ok(Effect::DidNotRun) };
-            let Some(structure) = plugin.structure()? else { return Ok(Effect::DidNotRun) };
-            contest.has_offered_tree.set(true);
-            let entrant = account.time(|| own_tree::entrant(plugin, &structure, &lp));
-            if let Some((rounds, entrant)) = contest.rounds.borrow_mut().as_mut().zip(entrant) {
-                rounds.enter(entrant);
-            }
-        }
-        if scip.open_nodes() == 0 && contest.take_turns()? == Ending::Exhausted {
-            return Ok(Effect::Cutoff);
-        }
-        contest.leave_if_stopped().map(|()| Effect::DidNotFind)
+        contest.after_lp(Admission::AfterCuts)
     }
 
     fn end_run(&self, _: Scip) -> Result<()> {
-        let Contest { plugin, handover, rounds, snapshot, has_offered_tree, .. } = &*self.0;
+        let Contest { plugin, handover, rounds, snapshot, tree, .. } = &*self.0;
         rounds
             .borrow_mut()
             .iter_mut()
             .for_each(|rounds| rounds.rivals.borrow_mut().retain(|key| key != "tree"));
-        _ = (snapshot.take(), has_offered_tree.take());
+        _ = (snapshot.take(), tree.take());
         handover.end_run(plugin)?;
         plugin.end_run()
     }

@@ -18,7 +18,7 @@ const FAVOURED: Terms = Terms { first_turn: 3e8, free_work: 1.5e9, effort: 1.0, 
 const ON_TRIAL: Terms = Terms { first_turn: 2e7, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
 /// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
 const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
-const FIT_VARIABLES: f64 = 450.0;
+const FIT_VARIABLES: f64 = 5000.0;
 /// The work of a root in log space for each pair of ratios, and for each term.
 const ROOT_WORK: (f64, f64) = (1e4, 1e3);
 /// The nodes of a model that SCIP can still finish from no bound at all.
@@ -26,6 +26,8 @@ const SMALL_MODEL: f64 = 100.0;
 const MAX_HANDICAP: f64 = 10.0;
 /// From this many terms times ratios on, or nodes of a convex model, one job can outlast a turn.
 const LONG_JOBS: usize = 5000;
+const THREAD_LIMIT: &str = "parallel/maxnthreads";
+const MAX_THREADS: i32 = 256;
 
 pub struct Entrant {
     /// Its technique's.
@@ -62,6 +64,20 @@ pub fn terms_in_x(variables: usize, effort: f64) -> Terms {
         effort,
         ..IN_X
     }
+}
+
+/// The plugin's own parameter, or else SCIP's limit if the user has set that. Concurrent copies of
+/// SCIP have a thread each.
+pub fn threads(plugin: &Plugin) -> usize {
+    let (scip, own) = (plugin.scip, plugin.limits.get().threads);
+    let scips = scip.param(THREAD_LIMIT).ok().filter(|_| !scip.is_param_default(THREAD_LIMIT));
+    let threads = if own > 1 { own } else { scips.unwrap_or(1) };
+    if scip.is_concurrent_solver() { 1 } else { threads.clamp(1, MAX_THREADS) as usize }
+}
+
+/// Whether threads would divide a search of the plugin's.
+pub fn uses_threads(plugin: &Plugin) -> bool {
+    describe(plugin).is_some() || (plugin.is_set("tree") && plugin.takes_any_model())
 }
 
 /// Whether SCIP's verdicts on the model are in doubt, in any units.
@@ -108,7 +124,7 @@ pub fn entrants(plugin: &Plugin) -> Vec<Entrant> {
             plugin.ledger.terms.set(plan.nonlinear_terms() as u64);
             points.starts.extend(corner_search::start(plugin, &model));
         }
-        let other_threads = match plugin.limits.get().threads as usize {
+        let other_threads = match threads(plugin) {
             1 => usize::from(plan.terms * plan.ratios > LONG_JOBS),
             threads => threads,
         };

@@ -20,4 +20,4 @@ mod rounds;
 mod stops;
 
 pub use callbacks::include;
-pub use lineup::describe;
+pub use lineup::{describe, uses_threads};

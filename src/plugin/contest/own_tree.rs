@@ -13,14 +13,14 @@ use crate::plugin::heuristics::{dive, local_search};
 use crate::plugin::instance::Plugin;
 use crate::plugin::problem::program;
 use crate::plugin::problem::structure::Structure;
-use crate::search::{Ending, Progress, Referee, Search, Settings};
-use crate::spatial::Tree;
+use crate::search::{Ending, Progress, Referee, Relaxation, Search, Settings};
+use crate::spatial::{Divided, Tree};
 
 /// What local solves earn for each unit of the tree's work: always, while the bound stalls, and
 /// while there is no solution or they have just improved it.
 const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
 
-struct OwnTree(Search<Tree>, Link);
+struct OwnTree<R: Relaxation>(Search<R>, Link);
 
 /// How the tree's program is tied to SCIP's problem.
 struct Link {
@@ -69,13 +69,23 @@ pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp) -> Option<Entran
         reported: Cell::default(),
         kept,
     };
-    let settings = Settings { other_threads: 0, is_sabotaged: plugin.is_sabotaged() };
-    let search = Search::new(Tree::new(program, Vec::from_iter(audited))?, settings);
-    let terms = lineup::terms_in_x(size, limits.tree_effort);
-    Some(Entrant { key: "tree", search: Box::new(OwnTree(search, link)), terms })
+    let (threads, audited) = (lineup::threads(plugin), Vec::from_iter(audited));
+    let other_threads = if threads > 1 { threads } else { 0 };
+    let settings = Settings { other_threads, is_sabotaged: plugin.is_sabotaged() };
+    let search: Box<dyn Contestant> = match threads {
+        1 => Box::new(OwnTree(Search::new(Tree::new(program, audited)?, settings), link)),
+        _ => {
+            Box::new(OwnTree(Search::new(Divided::new(program, audited, threads)?, settings), link))
+        }
+    };
+    Some(Entrant {
+        key: "tree",
+        search,
+        terms: lineup::terms_in_x(size, limits.tree_effort * threads as f64),
+    })
 }
 
-impl Contestant for OwnTree {
+impl<R: Relaxation> Contestant for OwnTree<R> {
     fn run(&mut self, host: &Host, work: u64, pace: f64) -> Result<Ending> {
         Ok(self.0.run(&Transformed { host, link: &self.1, pace }, work))
     }

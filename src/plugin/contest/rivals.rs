@@ -24,6 +24,7 @@ pub struct Rivals {
 
 impl Rivals {
     pub fn enter(&mut self, Entrant { key, search, terms }: Entrant) {
+        self.retain(|other| other != key);
         self.entries.push(Entry {
             key,
             search,
@@ -34,6 +35,10 @@ impl Rivals {
 
     pub fn retain(&mut self, keeps: impl Fn(&str) -> bool) {
         self.entries.retain(|entry| keeps(entry.key));
+    }
+
+    pub fn is_fast(&self, key: &str) -> bool {
+        self.entries.iter().any(|entry| entry.key == key && entry.turns.is_fast())
     }
 
     pub fn is_empty(&self) -> bool {

@@ -5,14 +5,13 @@
 
 use std::cell::RefCell;
 
-use scip_wrapper::plugin::{Author, Effect, Heuristic, LocalOptimum, LocalSolve, Moment, Var};
+use scip_wrapper::plugin::{Author, Effect, Heuristic, LocalSolve, Moment, Var};
 use scip_wrapper::{Result, Scip};
 
 use super::budget::{Budget, Terms};
-use super::dive::Dive;
+use super::dive::{self, Dive};
 use crate::model::Interval;
 use crate::plugin::instance::{Part, Plugin};
-use crate::plugin::problem::meter::local_work;
 
 /// A step of a dive takes this much work for each variable.
 const WORK_OF_STEP: f64 = 500.0;
@@ -42,7 +41,7 @@ impl Heuristic for LocalSearch {
         let is_early = moment == Moment::DuringLpLoop;
         if !account.is_on.get()
             || !plugin.is_full_solve()
-            || !plugin.has_terms()
+            || !(plugin.has_terms() || plugin.takes_any_model())
             || (is_early && (best.is_some() || account.calls() > 0))
         {
             return Ok(Effect::DidNotRun);
@@ -61,11 +60,15 @@ impl Heuristic for LocalSearch {
         account.call(|| {
             let task = match dive.next() {
                 None => Some(dive.task()),
+                Some(_) if account.calls() % 2 == 0 => {
+                    scip.probe(|probing| dive.round_along_curves(probing))?
+                }
                 Some(_) => scip.probe(|probing| dive.round(probing))?,
             };
             let (solving, is_stored) =
                 task.map_or(Ok((0.0, false)), |task| solve(scip, &dive.vars, task, author))?;
-            let work = solving + WORK_OF_STEP * (dive.steps * dive.vars.len()) as f64;
+            let work =
+                solving + dive.local_work + WORK_OF_STEP * (dive.steps * dive.vars.len()) as f64;
             let payoff = payoff(best, scip.incumbent());
             budget.spend(scip, work, payoff);
             if is_stored {
@@ -102,10 +105,9 @@ pub fn solve(
     mut task: LocalSolve,
     author: Author,
 ) -> Result<(f64, bool)> {
-    let LocalOptimum { iterations, rows, point } = scip.solve_locally(&mut task)?;
-    let size = rows + vars.iter().filter(|var| !var.is_relaxation_only()).count() as u64;
-    let work = local_work(iterations + 2, size);
-    let Some(point) = point else { return Ok((work, false)) };
+    let found = scip.solve_locally(&mut task)?;
+    let work = dive::work_of(&found, vars);
+    let Some(point) = found.point else { return Ok((work, false)) };
     // The solver oversteps bounds a little, which a variable's multiples in the model magnify.
     let inside = point.iter().zip(task.bounds).map(|(&x, bounds)| Interval::from(bounds).clamp(x));
     let inside: Vec<f64> = inside.collect();

@@ -16,9 +16,22 @@ pub const QUOTIENT_HANDLER: &str = "nlhdlr/quotient/enabled";
 pub const SINGLE_LOCKS: &str = "constraints/nonlinear/checkvarlocks";
 pub const STRONG_DUAL_REDUCTIONS: &str = "misc/allowstrongdualreds";
 const TRANSFORMED_SOLUTIONS: &str = "misc/transorigsols";
+/// What turns off the propagators that tighten bounds by the objective.
+pub const BY_OBJECTIVE: [(&str, &str); 5] = [
+    ("propagating/genvbounds/freq", "-1"),
+    ("propagating/rootredcost/freq", "-1"),
+    ("propagating/redcost/freq", "-1"),
+    ("propagating/pseudoobj/freq", "-1"),
+    ("propagating/pseudoobj/maxprerounds", "0"),
+];
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 9] = [
+pub const OVERRIDABLE: [&str; 14] = [
+    BY_OBJECTIVE[0].0,
+    BY_OBJECTIVE[1].0,
+    BY_OBJECTIVE[2].0,
+    BY_OBJECTIVE[3].0,
+    BY_OBJECTIVE[4].0,
     QUOTIENT_HANDLER,
     SINGLE_LOCKS,
     STRONG_DUAL_REDUCTIONS,
@@ -94,6 +107,10 @@ impl Overrides {
 
     pub fn clear(&self, scip: Scip) -> Result<()> {
         self.suspend(scip).map(|()| self.values.borrow_mut().clear())
+    }
+
+    pub fn are_in_force(&self) -> bool {
+        self.are_in_force.get()
     }
 
     pub fn is_in_force(&self, name: &str) -> bool {

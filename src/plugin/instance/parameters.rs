@@ -43,9 +43,10 @@ limits! {
     intersection_cuts: i32 = "intersection/maxcuts", count(20, 0), "most intersection cuts in one round";
     intersection_nonzeros: i32 = "intersection/maxnonzeros", count(50, 1), "most variables in an intersection cut";
     intersection_efficacy: f64 = "intersection/minefficacy", share(0.01, 1000.0), "least distance by which an intersection cut must remove the point";
-    tree_columns: i32 = "tree/maxcolumns", count(1000, 0), "most unfixed variables, auxiliary ones included, for the plugin's own tree";
+    tree_columns: i32 = "tree/maxcolumns", count(10000, 0), "most unfixed variables, auxiliary ones included, for the plugin's own tree";
     tree_effort: f64 = "tree/effort", share(1.0, 1000.0), "scales the work that the plugin's own tree may do";
-    threads: i32 = "threads", count(1, 1), "threads among which the log-space search divides its nodes";
+    tree_is_early: bool = "tree/early", Declaration::Bool { default: true }, "let the plugin's own tree begin in the middle of a long root of SCIP's";
+    threads: i32 = "threads", count(1, 1), "threads among which the plugin's searches divide their nodes; at 1, `parallel/maxnthreads` counts if it is set";
     sabotage: bool = "audit/sabotage", Declaration::Bool { default: false }, "during an audit, make every result wrong, to test the audit";
 }
 

@@ -191,6 +191,19 @@ impl Plugin {
 
     /// The current run's structure, if the model has a signomial term. Needs a solved LP.
     pub fn structure(&self) -> Result<Option<Rc<Structure>>> {
+        Ok(self.any_structure()?.filter(|structure| structure.has_signomial_term))
+    }
+
+    /// The same for the searches, which may take any nonlinear model.
+    pub fn structure_to_search(&self) -> Result<Option<Rc<Structure>>> {
+        if self.takes_any_model() { self.any_structure() } else { self.structure() }
+    }
+
+    pub fn takes_any_model(&self) -> bool {
+        self.is_set("general") && self.written().is_nonlinear
+    }
+
+    fn any_structure(&self) -> Result<Option<Rc<Structure>>> {
         let mut structure = self.structure.borrow_mut();
         if structure.is_none() {
             let mut families = vec![None; self.ledger.accounts.len()];
@@ -201,7 +214,7 @@ impl Plugin {
             self.with_audit(|audit| audit.learn_auxiliaries(self.scip, read.logarithms()))?;
             *structure = Some(Rc::new(read));
         }
-        Ok(structure.clone().filter(|structure| structure.has_signomial_term))
+        Ok(structure.clone())
     }
 
     /// Whether a signomial term was detected or reformulated.
@@ -240,11 +253,6 @@ impl Plugin {
     pub fn count_term(&self) {
         self.terms_in_run.set(self.terms_in_run.get() + 1);
         self.ledger.terms.set(self.ledger.terms.get().max(self.terms_in_run.get()));
-    }
-
-    /// Whether the current run is known to have no signomial term.
-    pub fn is_idle(&self) -> bool {
-        self.structure.borrow().as_ref().is_some_and(|structure| !structure.has_signomial_term)
     }
 
     pub fn end_run(&self) -> Result<()> {

@@ -15,11 +15,11 @@ use crate::lp::Row;
 use crate::model::Function::Log;
 use crate::model::Interval;
 use crate::signomial::Function::Call;
-use crate::signomial::{Function, Operation};
+use crate::signomial::{Function, Operation, Term};
 use crate::spatial::{Constraint, Program};
 
-/// SCIP's longer cuts would make the inverse of a basis dense.
-const MAX_CUT_LENGTH: usize = 20;
+/// SCIP's longer cuts would make the factors of a basis dense.
+const MAX_CUT_LENGTH: usize = 100;
 
 /// Returns SCIP's variable for each of the program's first ones too. `None` if the problem has a
 /// function without an envelope here.
@@ -43,6 +43,7 @@ pub fn read(scip: Scip, structure: &Structure, lp: &Lp) -> Option<(Program, Vec<
     }
     program.tolerance = scip.feasibility_tolerance();
     read_rows(scip, lp, &numbers, &mut program);
+    read_conjunctions(scip, &numbers, &mut program);
 
     let mut reader = Reader { scip, program, numbers, nodes: FxHashMap::default() };
     all_nodes(scip).into_iter().try_for_each(|expr| reader.read_node(expr))?;
@@ -79,6 +80,45 @@ fn read_rows(scip: Scip, lp: &Lp, numbers: &FxHashMap<Var, usize>, program: &mut
             program.cuts.push(copy);
         }
     }
+}
+
+/// SCIP has turned products of two binaries into these. Others count through their rows.
+fn read_conjunctions(scip: Scip, numbers: &FxHashMap<Var, usize>, program: &mut Program) {
+    let (mut is_taken, mut factors_of) = (vec![false; program.bounds.len()], FxHashMap::default());
+    let number = |var: &Var| numbers.get(var).copied();
+    let plain = scip.conjunctions().into_iter().filter_map(|(result, factors)| {
+        Some((number(&result)?, factors.iter().map(number).collect::<Option<Vec<_>>>()?))
+    });
+    for (result, arguments) in
+        plain.filter(|(result, factors)| factors.len() == 2 && !factors.contains(result))
+    {
+        // A result must not be computed twice, or after its use.
+        if !std::mem::replace(&mut is_taken[result], true) {
+            arguments.iter().for_each(|&j| is_taken[j] = true);
+            let function =
+                Function::Term(Term { coefficient: 1.0, exponents: [1.0; 2][..].into() });
+            factors_of.insert(result, arguments.clone());
+            program.operations.push(Operation { result, arguments, function });
+            let sides = program.bounds[result];
+            program.constraints.push(Constraint { body: result, sides, is_redundant: false });
+        }
+    }
+    // The envelope says all that a product's own rows do.
+    let is_of_product = |row: &Row| {
+        let (result, factors) =
+            row.terms.iter().find_map(|term| factors_of.get_key_value(&term.0))?;
+        let value = |corner: usize, j: usize| match factors.iter().position(|&factor| factor == j) {
+            Some(bit) => Some((corner >> bit & 1) as f64),
+            None => (j == *result).then_some(f64::from(corner == 3)),
+        };
+        let holds = |corner| {
+            let sum =
+                row.terms.iter().map(|&(j, a)| Some(a * value(corner, j)?)).sum::<Option<f64>>();
+            sum.is_some_and(|sum| row.sides.contains(sum))
+        };
+        (0..4).all(holds).then_some(())
+    };
+    program.rows.retain(|row| is_of_product(row).is_none());
 }
 
 struct Reader {

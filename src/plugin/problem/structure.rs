@@ -1,6 +1,6 @@
 //! Copies SCIP's expression graph into a [`Graph`], once its auxiliary variables exist.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ pub struct Structure {
     /// SCIP's variable for each of the graph's.
     pub vars: Vec<Var>,
     /// The blocks of each technique.
-    pub blocks: Vec<Vec<Rc<Block>>>,
+    pub blocks: Vec<Vec<Arc<Block>>>,
     pub has_signomial_term: bool,
     numbers: FxHashMap<Var, usize>,
 }
@@ -47,7 +47,7 @@ impl Structure {
             let blocks = find
                 .filter(|_| structure.has_signomial_term)
                 .map(|find| find(&mut structure.graph));
-            structure.blocks.push(blocks.into_iter().flatten().map(Rc::new).collect());
+            structure.blocks.push(blocks.into_iter().flatten().map(Arc::new).collect());
         }
         for new in structure.vars.len()..structure.graph.bounds.len() {
             let bounds = structure.graph.bounds[new].into();

@@ -16,6 +16,7 @@ use crate::plugin::name::NAME;
 pub struct Written {
     pub model: Arc<Model>,
     pub units: Units,
+    pub is_nonlinear: bool,
     /// SCIP's original variable for each of the model's.
     pub vars: Vec<Var>,
     plan: OnceCell<Option<Rc<Plan>>>,
@@ -51,6 +52,7 @@ impl Written {
     fn new(model: Model, vars: Vec<Var>) -> Self {
         Self {
             units: Units::of(&model),
+            is_nonlinear: !model.nodes.iter().all(Node::is_linear),
             model: Arc::new(model),
             vars,
             plan: OnceCell::new(),

@@ -34,6 +34,6 @@ fn at_risk(part: &Part, scip: Scip) -> Vec<Var> {
         && part.plugin.is_full_solve()
         && part.plugin.is_set(part.account().switch.key)
         && !scip.has_pricers()
-        && !part.plugin.written().model.nodes.iter().all(|node| node.is_linear());
+        && part.plugin.written().is_nonlinear;
     if is_wanted { others } else { Vec::new() }
 }

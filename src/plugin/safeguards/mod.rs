@@ -1,6 +1,7 @@
 //! Keeps SCIP from answers that are wrong on the model as written.
 
 pub mod aggregations;
+pub mod cancellation;
 pub mod domains;
 pub mod dual_tolerance;
 mod even_roots;

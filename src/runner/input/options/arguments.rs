@@ -54,7 +54,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = value_parser!(i32).range(0..))]
     pub seed: Option<i32>,
 
-    /// Divide the log-space search among threads, or else run this many copies of SCIP
+    /// Divide the plugin's searches among threads, or else run this many copies of SCIP
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=64))]
     pub threads: u8,
 

@@ -1,3 +1,5 @@
+mod quadratic;
+
 use super::*;
 use crate::cuts::testing::Random;
 use crate::lp::Row;
