@@ -94,6 +94,10 @@ impl Basis {
         basis
     }
 
+    pub fn is_dense(&self) -> bool {
+        matches!(self.inverse, Inverse::Dense(_))
+    }
+
     /// Takes the units from a box, and from a point where the box is wide.
     pub fn measure(&mut self, bounds: &[Interval], point: &[f64]) {
         for &j in &self.columns {
@@ -175,7 +179,7 @@ impl Basis {
 
     /// Makes the inverse anew. A bound stands in for a row that depends on the others.
     pub fn rebuild(&mut self, saved: &Saved) {
-        if let Inverse::Sparse(_) = self.inverse {
+        if !self.is_dense() {
             self.activate(saved.iter().map(|entry| entry.0.clone()));
             self.factor();
         } else {
@@ -215,7 +219,7 @@ impl Basis {
             match best.filter(|&k| self.judge(row, k, strongest) == Pivot::Fit) {
                 Some(position) => {
                     stays[position] = true;
-                    if let Inverse::Dense(_) = self.inverse {
+                    if self.is_dense() {
                         self.select(position);
                     }
                     self.exchange(position, row.clone());

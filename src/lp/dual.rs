@@ -271,7 +271,7 @@ impl Dual {
         };
         if !self.steps.is_empty() {
             self.basis.select_all(&self.steps);
-            self.rows.follow(&self.basis);
+            self.rows.follow_violated(&self.basis);
             self.rows.advance(&self.basis, &mut self.point, 1.0);
         }
         for (k, _) in self.steps.drain(..) {
@@ -279,7 +279,7 @@ impl Dual {
         }
         self.basis.select(position);
         let step = heading * left / self.basis.rates[position];
-        self.rows.follow(&self.basis);
+        self.rows.follow_violated(&self.basis);
         self.rows.advance(&self.basis, &mut self.point, step);
         self.rows.reweigh(&self.basis, (row, position), &self.widths, &self.reach);
         self.rows.swap(row, &self.basis.active[position], &self.point, &self.reach);

@@ -18,7 +18,7 @@ const SLIP: f64 = 1e-9;
 #[derive(Clone, Copy)]
 struct State {
     value: f64,
-    /// The sides, with the tolerance. They are infinite while the row is active or set aside.
+    /// The sides, with the tolerance once that matters. They are infinite while the row is active or set aside.
     allowed: Interval,
     /// The squared length, or zero before it is first needed.
     weight: f64,
@@ -37,6 +37,8 @@ pub struct Pricing {
     /// The rows that may be violated.
     listed: Vec<u32>,
     moved: Vec<u32>,
+    /// A direction, by variable.
+    spread: Vec<f64>,
     pub work: u64,
 }
 
@@ -49,6 +51,7 @@ impl Pricing {
             columns: vec![Vec::new(); variables],
             listed: Vec::new(),
             moved: Vec::new(),
+            spread: vec![0.0; variables],
             work: 0,
         };
         rows.for_each(|row| pricing.add(row));
@@ -90,16 +93,25 @@ impl Pricing {
     /// Takes every row's value anew, except for those that are `set_aside`.
     pub fn measure(&mut self, point: &[f64], reach: &[Interval], set_aside: &[Rc<Row>]) {
         self.listed.clear();
+        let mut work = 0;
         for (slot, (row, state)) in self.rows.iter().zip(&mut self.states).enumerate() {
-            state.allowed = Interval::ENTIRE;
-            if row.position.get().is_none() && !set_aside.iter().any(|it| Rc::ptr_eq(it, row)) {
-                (state.value, state.allowed) = value_and_allowed(row, point, reach);
-                self.work += 2 * row.terms.len() as u64;
+            if row.position.get().is_some() {
+                (state.allowed, state.is_listed) = (Interval::ENTIRE, false);
+                continue;
             }
-            state.is_listed = !state.allowed.contains(state.value);
-            self.listed.extend(state.is_listed.then_some(slot as u32));
+            (state.value, state.allowed) = (row.value(point), sides(row, reach));
+            state.is_listed =
+                state.value > state.allowed.upper || state.value < state.allowed.lower;
+            if state.is_listed {
+                (state.value, state.allowed) = value_and_allowed(row, point, reach);
+                self.listed.push(slot as u32);
+            }
+            work += 4 + row.terms.len();
         }
-        self.work += 6 * self.rows.len() as u64;
+        set_aside
+            .iter()
+            .for_each(|row| self.states[row.slot.get() as usize].allowed = Interval::ENTIRE);
+        self.work += (work + 2 * self.rows.len()) as u64;
     }
 
     /// The row to enter, and how far its value is above or below its sides.
@@ -144,6 +156,24 @@ impl Pricing {
             }
             self.work += 6 + 4 * column.len() as u64;
         }
+    }
+
+    /// The same for a dual step. A dense direction moves nearly all rows, so then only the violated
+    /// ones are followed, and the others wait until they are measured again.
+    pub fn follow_violated(&mut self, basis: &Basis) {
+        if !basis.is_dense() {
+            return self.follow(basis);
+        }
+        self.forget_rates();
+        self.spread.fill(0.0);
+        basis.direction.iter().for_each(|&(place, rate)| self.spread[basis.columns[place]] = rate);
+        for &slot in &self.listed {
+            let row = &self.rows[slot as usize];
+            self.states[slot as usize].rate = row.value(&self.spread);
+            self.work += 4 + row.terms.len() as u64;
+        }
+        self.moved.clone_from(&self.listed);
+        self.work += self.spread.len() as u64;
     }
 
     fn forget_rates(&mut self) {

@@ -7,11 +7,12 @@ use super::candidates::Split;
 /// Lets one child's gain count when the other has none, as a share of the gap.
 const GAIN_FLOOR: f64 = 1e-3;
 
-/// A record follows about this many gains, and is reliable after that many.
+/// A record follows about this many gains, and is reliable after that many. Here and below, the
+/// second number is for a split that rounds.
 const MEMORY: f64 = 20.0;
-const RELIABLE: u32 = 4;
+const RELIABLE: [u32; 2] = [2, 4];
 
-const MAX_TRIALS: usize = 8;
+const MAX_TRIALS: [usize; 2] = [4, 8];
 const TRIAL: Effort = Effort { rounds: 3, patience: 0, is_thorough: false };
 /// The share of its expected gain that a tried child keeps, since later splits may release it.
 const TRUST: f64 = 0.1;
@@ -85,7 +86,7 @@ impl History {
 
     fn is_reliable(&self, split: &Split) -> bool {
         let records = self.0[split.variable][usize::from(split.is_rounding)];
-        records.iter().all(|record| record.count >= RELIABLE)
+        records.iter().all(|record| record.count >= RELIABLE[usize::from(split.is_rounding)])
     }
 
     /// `base` is the bound of the region's LP. `None` if there is no split.
@@ -112,7 +113,8 @@ impl History {
             region
         };
         let mut best: Option<(f64, Split, [f64; 2], _)> = None;
-        for (_, split) in ranked.into_iter().take(MAX_TRIALS) {
+        let trials = MAX_TRIALS[usize::from(ranked.first()?.1.is_rounding)];
+        for (_, split) in ranked.into_iter().take(trials) {
             let (mut gains, mut children) = (self.expected(&split), None);
             if !self.is_reliable(&split) {
                 children = Some([0, 1].map(|child| {

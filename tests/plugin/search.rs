@@ -212,7 +212,7 @@ fn a_choice_of_four_among_twelve_is_solved_in_the_own_tree() {
         "m.cip",
         cip(&variables, &[products.join(" ") + " - <t> <= 0", all.join(" + ") + " == 4"]),
     );
-    let slow = "separating/maxroundsroot = 0\nconstraints/nonlinear/reformbinprodsfac = 0\n";
+    let slow = "separating/maxroundsroot = 0\nconstraints/nonlinear/reformbinprodsfac = 999\n";
     folder.write("test.set", format!("{NO_HEURISTICS}{slow}"));
     let result = folder.solve("m.cip --params test.set --write-solution m.sol");
     assert_close(&result["dual_bound"], best);

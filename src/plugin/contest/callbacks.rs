@@ -227,7 +227,9 @@ impl Contest {
             if let Some(structure) = plugin.structure_to_search()?
                 && let Some(rounds) = self.rounds.borrow_mut().as_mut()
                 && !rounds.rivals.borrow().is_fast("tree")
-                && let Some(entrant) = account.time(|| own_tree::entrant(plugin, &structure, &lp))
+                && let Some(entrant) = account.time(|| {
+                    own_tree::entrant(plugin, &structure, &lp, moment == Admission::DuringCuts)
+                })
             {
                 rounds.enter(entrant);
             }

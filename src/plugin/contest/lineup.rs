@@ -19,6 +19,8 @@ const ON_TRIAL: Terms = Terms { first_turn: 2e7, free_work: 1.5e9, effort: 0.15,
 /// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
 const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
 const FIT_VARIABLES: f64 = 5000.0;
+/// Its share in the middle of SCIP's root, at the end of which most of SCIP's heuristics come.
+const EARLY: f64 = 0.4;
 /// The work of a root in log space for each pair of ratios, and for each term.
 const ROOT_WORK: (f64, f64) = (1e4, 1e3);
 /// The nodes of a model that SCIP can still finish from no bound at all.
@@ -56,7 +58,8 @@ fn terms_in_log_space(plan: &Plan) -> Terms {
     }
 }
 
-pub fn terms_in_x(variables: usize, effort: f64) -> Terms {
+pub fn terms_in_x(variables: usize, effort: f64, is_early: bool) -> Terms {
+    let effort = if is_early { EARLY * effort } else { effort };
     let effort = effort * (FIT_VARIABLES / variables as f64).min(1.0).powi(2);
     Terms {
         first_turn: effort * IN_X.first_turn,

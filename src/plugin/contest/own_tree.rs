@@ -38,7 +38,7 @@ struct Link {
 }
 
 /// `None` if the problem is too large, or has a function without an envelope.
-pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp) -> Option<Entrant> {
+pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp, is_early: bool) -> Option<Entrant> {
     let (scip, limits, audit) = (plugin.scip, plugin.limits.get(), plugin.audit.borrow());
     let may_prune = scip.may_use_cutoff() || audit.is_some();
     if !may_prune || lp.columns.len() > 3 * limits.tree_columns as usize {
@@ -81,7 +81,7 @@ pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp) -> Option<Entran
     Some(Entrant {
         key: "tree",
         search,
-        terms: lineup::terms_in_x(size, limits.tree_effort * threads as f64),
+        terms: lineup::terms_in_x(size, limits.tree_effort * threads as f64, is_early),
     })
 }
 
