@@ -48,6 +48,7 @@ struct Contest {
     /// SCIP's search has followed a change that the model as written lacks.
     is_model_outdated: Cell<bool>,
     tree: Cell<Admission>,
+    failures: dead_end::Failures,
 }
 
 #[derive(Clone)]
@@ -76,6 +77,7 @@ pub fn include(plugin: Rc<Plugin>) -> Result<()> {
         refused: RefCell::default(),
         is_model_outdated: Cell::default(),
         tree: Cell::default(),
+        failures: dead_end::Failures::default(),
     });
     scip.include_checker(&first, HELP, FIRST, First(contest.clone()))?;
     scip.include_checker(&format!("{NAME}_last"), HELP, -FIRST, Last(contest.clone()))?;
@@ -289,12 +291,17 @@ impl Checker for First {
         if plugin.is_held.get() {
             handover.hold.release(scip)?;
         } else {
-            is_passed_on = plugin.is_set("verification")
-                && dead_end::is_reached(plugin)?
-                && rounds
-                    .borrow_mut()
-                    .as_mut()
-                    .is_some_and(|it| it.rivals.borrow_mut().take_over());
+            // A sub-solve has no rival, and its caller does without one that is interrupted.
+            let another_goes_on = || match rounds.borrow_mut().as_mut() {
+                Some(rounds) => Ok(rounds.rivals.borrow_mut().take_over()),
+                None if plugin.is_full_solve() => Ok(false),
+                None => scip.interrupt().map(|()| true),
+            };
+            is_passed_on = scip.has_failed_lp()
+                && plugin.is_set("verification")
+                && plugin.written().is_nonlinear
+                && (self.0.failures.are_too_many(scip)
+                    || (dead_end::is_reached(plugin)? && another_goes_on()?));
         }
         if is_passed_on { scip.branch_into_copy() } else { Ok(Effect::DidNotRun) }
     }

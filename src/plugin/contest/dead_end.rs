@@ -2,8 +2,11 @@
 //!
 //! SCIP then branches without the LP. If no constraint names a variable for that, it insists on the
 //! LP, and aborts when that fails again. Splitting any range is valid, and gives another LP.
+//! SCIP also aborts at the tenth failure in one node, so before that the node passes to a copy.
 
-use scip_wrapper::Result;
+use std::cell::Cell;
+
+use scip_wrapper::{Result, Scip};
 
 use crate::model::Interval;
 use crate::plugin::instance::Plugin;
@@ -11,10 +14,26 @@ use crate::plugin::instance::Plugin;
 /// SCIP splits no range that is narrower for its size.
 const NARROWEST: f64 = 1e-8;
 
-/// Offers SCIP the widest nonlinear variable if the LP has failed. Returns whether there is none.
+const MAX_FAILURES: u32 = 5;
+
+/// The latest node whose LP has failed, and how often.
+#[derive(Default)]
+pub struct Failures(Cell<(u64, u32)>);
+
+impl Failures {
+    /// Counts one more.
+    pub fn are_too_many(&self, scip: Scip) -> bool {
+        let (node, count) = self.0.get();
+        let before = if node == scip.node_count() { count } else { 0 };
+        self.0.set((scip.node_count(), before + 1));
+        self.0.get().1 >= MAX_FAILURES
+    }
+}
+
+/// After a failure, offers SCIP the widest nonlinear variable. Returns whether there is none.
 pub fn is_reached(plugin: &Plugin) -> Result<bool> {
     let scip = plugin.scip;
-    if !scip.has_failed_lp() || scip.is_stopped() || scip.unfixed_integers() > 0 {
+    if scip.is_stopped() || scip.unfixed_integers() > 0 {
         return Ok(false);
     }
     let (written, mut widest) = (plugin.written(), (NARROWEST, None));

@@ -51,7 +51,7 @@ impl Guard {
         match event {
             Event::SolveEnds => _ = (self.watched.take(), self.is_guarding.take()),
             Event::SolveBegins | Event::PresolveRoundEnded | Event::RunBegins
-                if plugin.is_full_solve() && plugin.is_set(self.part.account().switch.key) =>
+                if plugin.is_set(self.part.account().switch.key) =>
             {
                 let may_be_huge = |var: &Var| {
                     var.cost() != 0.0
