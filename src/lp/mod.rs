@@ -1,4 +1,5 @@
 //! The searches' simplex method: a dual one on sparse factors, with warm starts from saved bases.
+//! A small basis has a dense inverse instead, and primal steps serve where only the objective changes.
 //!
 //! It only suggests multipliers. Every bound is proved from them by weak duality, so an inaccurate
 //! or unfinished solve gives a weak bound, never a wrong one.

@@ -62,7 +62,8 @@ const fn new(
     Technique { switch: Switch { key, settings, help }, include }
 }
 
-/// A search has its place in the contest's lineup, and no SCIP plugin of its own.
+/// A search has its place in the contest's lineup, and no SCIP plugin of its own. Nor has a switch
+/// that only others read.
 fn in_lineup(_: Part) -> Result<()> {
     Ok(())
 }

@@ -15,22 +15,20 @@ use scip_wrapper::{Error, Result, Scip};
 
 use super::changes::{Change, Snapshot, refusal};
 use super::handover::Handover;
+use super::own_tree::{self, Admission};
 use super::rounds::Rounds;
 use super::stops::Stops;
-use super::{dead_end, hold, lineup, own_tree};
+use super::{dead_end, hold, lineup};
 use crate::model::Extremes;
 use crate::plugin::instance::overrides::WHILE_HELD;
 use crate::plugin::instance::{Origin, Plugin};
 use crate::plugin::name::NAME;
-use crate::plugin::problem::meter::Meter;
 use crate::search::Ending;
 
 const HELP: &str = "runs the plugin's searches in turns with SCIP's";
 /// Beyond every other handler, presolver and propagator, and after every propagator.
 const FIRST: i32 = 20_000_000;
 const AFTER_LP: i32 = -2_000_000;
-/// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
-const LONG_ROOT: f64 = 1.5e8;
 const MAX_STARTS: usize = 10;
 const TOO_SMALL: &str =
     "The solve stopped with a gap below 1e-9, which SCIP cannot tell from none.";
@@ -55,15 +53,6 @@ struct Contest {
 struct First(Rc<Contest>);
 struct Last(Rc<Contest>);
 struct EachRound(Rc<Contest>);
-
-/// When the plugin's tree has had its chance to join this run.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
-enum Admission {
-    #[default]
-    NotYet,
-    DuringCuts,
-    AfterCuts,
-}
 
 /// It must come before every technique, as presolvers begin in this order until SCIP sorts them.
 pub fn include(plugin: Rc<Plugin>) -> Result<()> {
@@ -229,9 +218,8 @@ impl Contest {
             if let Some(structure) = plugin.structure_to_search()?
                 && let Some(rounds) = self.rounds.borrow_mut().as_mut()
                 && !rounds.rivals.borrow().is_fast("tree")
-                && let Some(entrant) = account.time(|| {
-                    own_tree::entrant(plugin, &structure, &lp, moment == Admission::DuringCuts)
-                })
+                && let Some(entrant) =
+                    account.time(|| own_tree::entrant(plugin, &structure, &lp, moment))
             {
                 rounds.enter(entrant);
             }
@@ -347,12 +335,8 @@ impl Propagator for EachRound {
     const IS_IN_EACH_ROUND: bool = true;
 
     fn propagate(&self, scip: Scip) -> Result<Effect> {
-        let is_in_cuts = self.0.tree.get() < Admission::AfterCuts
-            && self.0.plugin.limits.get().tree_is_early
-            && scip.depth() == 0
-            && scip.is_searching()
-            && scip.has_optimal_lp();
-        match is_in_cuts && Meter::default().take(scip)[0] > LONG_ROOT {
+        match self.0.tree.get() < Admission::AfterCuts && own_tree::is_in_long_root(&self.0.plugin)
+        {
             true => self.0.after_lp(Admission::DuringCuts),
             false => Ok(Effect::DidNotRun),
         }
@@ -364,7 +348,6 @@ impl Propagator for EachRound {
 }
 
 impl Propagator for First {
-    /// The plugin's tree joins after the root's cuts.
     fn propagate(&self, scip: Scip) -> Result<Effect> {
         let (contest, plugin) = (&*self.0, &*self.0.plugin);
         if plugin.origin == Origin::Copy && scip.is_concurrent_solver() {

@@ -11,6 +11,7 @@ use super::lineup::{self, Entrant};
 use crate::model::{Interval, Runaway};
 use crate::plugin::heuristics::{dive, local_search};
 use crate::plugin::instance::Plugin;
+use crate::plugin::problem::meter::Meter;
 use crate::plugin::problem::program;
 use crate::plugin::problem::structure::Structure;
 use crate::search::{Ending, Progress, Referee, Relaxation, Search, Settings};
@@ -19,6 +20,27 @@ use crate::spatial::{Divided, Tree};
 /// What local solves earn for each unit of the tree's work: always, while the bound stalls, and
 /// while there is no solution or they have just improved it.
 const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
+
+/// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
+const LONG_ROOT: f64 = 1.5e8;
+
+/// When the tree has had its chance to join this run.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
+pub enum Admission {
+    #[default]
+    NotYet,
+    DuringCuts,
+    AfterCuts,
+}
+
+pub fn is_in_long_root(plugin: &Plugin) -> bool {
+    let scip = plugin.scip;
+    plugin.limits.get().tree_is_early
+        && scip.is_searching()
+        && scip.depth() == 0
+        && scip.has_optimal_lp()
+        && Meter::default().take(scip)[0] > LONG_ROOT
+}
 
 struct OwnTree<R: Relaxation>(Search<R>, Link);
 
@@ -38,7 +60,12 @@ struct Link {
 }
 
 /// `None` if the problem is too large, or has a function without an envelope.
-pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp, is_early: bool) -> Option<Entrant> {
+pub fn entrant(
+    plugin: &Plugin,
+    structure: &Structure,
+    lp: &Lp,
+    moment: Admission,
+) -> Option<Entrant> {
     let (scip, limits, audit) = (plugin.scip, plugin.limits.get(), plugin.audit.borrow());
     let may_prune = scip.may_use_cutoff() || audit.is_some();
     if !may_prune || lp.columns.len() > 3 * limits.tree_columns as usize {
@@ -81,7 +108,11 @@ pub fn entrant(plugin: &Plugin, structure: &Structure, lp: &Lp, is_early: bool) 
     Some(Entrant {
         key: "tree",
         search,
-        terms: lineup::terms_in_x(size, limits.tree_effort * threads as f64, is_early),
+        terms: lineup::terms_in_x(
+            size,
+            limits.tree_effort * threads as f64,
+            moment == Admission::DuringCuts,
+        ),
     })
 }
 

@@ -1,4 +1,5 @@
 //! The primal heuristic: rounds the LP's point by diving, and solves the model locally from there.
+//! Every second dive follows local solves instead of the LP.
 //!
 //! SCIP's own local solves end on the edge of its tolerance, where it often rejects their points,
 //! and it then calls them ever more rarely. These keep well inside. SCIP checks each point.
