@@ -6,6 +6,7 @@
 use super::basis::Pivot;
 use super::dual::{Dual, binding, span};
 use super::pricing::squared_width;
+use super::proof::Proven;
 use crate::model::Interval;
 
 const MAX_PIVOTS: usize = 60;
@@ -20,7 +21,7 @@ impl Dual {
         (variable, sign): (usize, f64),
         bounds: &[Interval],
         wanted: f64,
-    ) -> Option<f64> {
+    ) -> Option<Proven> {
         let (form, scale) = ([(variable, sign)], self.reach[variable].width());
         for pivots in 0.. {
             if sign * self.point[variable] <= wanted {
@@ -41,7 +42,7 @@ impl Dual {
         let basis = &mut self.basis;
         let rows =
             binding(&basis.active, &self.spans, basis.support.iter().map(|&k| (k, basis.rates[k])));
-        Some(self.proof.lower_bound(form.into_iter(), rows, bounds, &mut basis.work).exact)
+        Some(self.proof.lower_bound(form.into_iter(), rows, bounds, &mut basis.work))
     }
 
     /// Moves off an active row, as far as the other rows allow. `None` if the step is unsafe.

@@ -109,7 +109,7 @@ fn ranges_from_the_basis_and_from_primal_steps_hold_below_the_cutoff() {
         dual.prepare_primal();
         for (j, sign) in [(0, 1.0), (1, -1.0)] {
             let proven = dual.least((j, sign), task.bounds, f64::NEG_INFINITY);
-            let shortfall = least(j, sign) - proven.unwrap_or(f64::NEG_INFINITY);
+            let shortfall = least(j, sign) - proven.map_or(f64::NEG_INFINITY, |it| it.exact);
             assert!(shortfall >= -1e-7, "{shortfall}");
             exact.set(exact.get() + usize::from(shortfall < 1e-3));
         }

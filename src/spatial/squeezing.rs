@@ -1,6 +1,7 @@
 //! Narrows each range to the values that it takes in the LP below the cutoff. It pays at the root alone.
 //!
-//! Valid because every solution of interest in the box is a point of that LP.
+//! Valid because every solution of interest in the box is a point of that LP. Until there is a
+//! solution, the ranges keep the points that use up the rows' tolerances too.
 
 use std::rc::Rc;
 
@@ -56,6 +57,8 @@ fn squeeze(
     let (mut ends, mut found): (Vec<_>, _) = (ends.map(with_goal).collect(), Vec::new());
     while let Some((end, goal)) = ends.pop().filter(|_| !bounding.is_late()) {
         let least = bounding.dual.least(end, bounds, goal);
+        let has_solution = bounding.cutoff().is_finite();
+        let least = least.map(|it| if has_solution { it.exact } else { it.tolerant });
         found.extend(least.map(|least| (end.0, Interval::at_least(least).scale(end.1))));
         ends.retain(|&((j, sign), goal)| sign * bounding.dual.point[j] > goal);
         bounding.propagation.work += 3 * ends.len() as u64;

@@ -72,6 +72,9 @@ class Host:
         if has_plugin:
             espcuts.include(model)
             model.setParam("nlhdlr/espcuts/logspace", road.has_logspace)
+            # The copy's tree would end this small model within one slice, with no progress to see.
+            if road.technique == "units":
+                model.setParam("nlhdlr/espcuts/tree/effort", 0)
         model.setParams({"limits/gap": GAP, "limits/time": PATIENCE})
         lower, upper = (end and end * road.unit for end in road.box)
         self.variables = [model.addVar(f"x{i}", lb=lower, ub=upper) for i in range(COUNT)]

@@ -334,7 +334,7 @@ impl Presolver for First {
 impl Propagator for EachRound {
     const IS_IN_EACH_ROUND: bool = true;
 
-    fn propagate(&self, scip: Scip) -> Result<Effect> {
+    fn propagate(&self, _: Scip) -> Result<Effect> {
         match self.0.tree.get() < Admission::AfterCuts && own_tree::is_in_long_root(&self.0.plugin)
         {
             true => self.0.after_lp(Admission::DuringCuts),

@@ -9,8 +9,9 @@ use crate::model::Interval;
 use crate::search::testing::Keeper;
 use crate::search::{Ending, Referee, Relaxation, Search, Settings};
 use crate::signomial::{Function, Operation, Term};
+use crate::spatial::bounding::{Bounding, Effort, Region};
 use crate::spatial::triangles::Triangles;
-use crate::spatial::{Constraint, Divided, Program, Tree, products};
+use crate::spatial::{Constraint, Divided, Program, Tree, products, squeezing};
 
 const INPUTS: usize = 6;
 
@@ -144,4 +145,29 @@ fn any_number_of_threads_finds_what_enumeration_finds() {
         );
         assert!(!are_whole || (value - best).abs() < 1e-4, "seed {seed}: {value} is not {best}");
     }
+}
+
+/// Together the rows say x ≥ 0.5, but within their tolerance x can be 0.4995.
+#[test]
+fn without_a_solution_a_squeeze_keeps_what_the_tolerance_allows() {
+    let bounds = vec![Interval::new(0.0, 1.0); 3];
+    let row =
+        |sign: f64| Row::new([(0, 2e-3), (1, sign)], Interval::at_least(1e-3 + 0.5 * sign), 1e-6);
+    let function = Function::Term(Term { coefficient: 1.0, exponents: [2.0][..].into() });
+    let program = Program {
+        operations: vec![Operation { result: 2, arguments: vec![0], function }],
+        rows: vec![row(1.0), row(-1.0)],
+        objective: vec![(0, -1.0)],
+        is_integral: vec![false; 3],
+        bounds: bounds.clone(),
+        tolerance: 1e-6,
+        ..Program::default()
+    };
+    let mut bounding = Bounding::new(program);
+    let (basis, bound) = (bounding.dual.basis.save(), f64::NEG_INFINITY);
+    let mut region = Region { bounds, basis, cuts: [].into(), bound };
+    let effort = Effort { rounds: 1, patience: 0, is_thorough: false };
+    let base = bounding.bound(&mut region, [], effort).unwrap();
+    squeezing::run(&mut bounding, &mut region, base, effort).unwrap();
+    assert!((0.49..=0.4995).contains(&region.bounds[0].lower), "{:?}", region.bounds);
 }
