@@ -72,7 +72,7 @@ impl Dive {
         Ok(Some(self.task()))
     }
 
-    /// The same with local solves as the guide, each of which settles half of the fractional values.
+    /// The same with local solves as the guide, each of which rounds a third of the fractions.
     /// They see what the LP's envelopes hide, such as that a unit cannot be both cheap and large.
     pub fn round_along_curves(&mut self, probing: &Probing) -> Result<Option<LocalSolve>> {
         self.follows_lp = false;
