@@ -71,11 +71,7 @@ impl Model {
         self.nodes.iter().any(|node| match node {
             Node::Sum { terms, .. } => terms.iter().any(|&(weight, child)| is_faint(weight, child)),
             Node::Product { coefficient, factors } => {
-                let weight = factors.iter().fold(*coefficient, |weight, &j| match self.nodes[j] {
-                    Node::Constant(value) => weight * value,
-                    _ => weight,
-                });
-                factors.iter().any(|&child| is_faint(weight, child))
+                factors.iter().any(|&child| is_faint(*coefficient, child))
             }
             _ => false,
         })

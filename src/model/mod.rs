@@ -79,6 +79,21 @@ impl Model {
         self.nodes.len() - 1
     }
 
+    /// A product whose constant factors are part of its coefficient, so that 2·x counts as linear.
+    pub fn product(&self, coefficient: f64, factors: Vec<usize>) -> Node {
+        let (mut folded, mut others) = (coefficient, Vec::with_capacity(factors.len()));
+        for &factor in &factors {
+            match self.nodes[factor] {
+                Node::Constant(value) => folded *= value,
+                _ => others.push(factor),
+            }
+        }
+        match folded.is_normal() && !others.is_empty() {
+            true => Node::Product { coefficient: folded, factors: others },
+            false => Node::Product { coefficient, factors },
+        }
+    }
+
     /// One if the objective is minimized, and minus one otherwise.
     pub fn sense(&self) -> f64 {
         if self.is_maximized { -1.0 } else { 1.0 }

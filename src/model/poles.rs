@@ -21,6 +21,13 @@ impl Model {
         domains.filter(|&(_, domain)| domain != Domain::Nonnegative).map(|(base, _)| base)
     }
 
+    /// Whether such a node can be all but zero within the bounds.
+    pub fn has_pole_in_box(&self) -> bool {
+        let bases: Vec<usize> = self.pole_arguments().collect();
+        let ranges = if bases.is_empty() { Vec::new() } else { self.ranges() };
+        bases.into_iter().any(|base| ranges[base].clamp(0.0).abs() < NEAR)
+    }
+
     /// The nodes' values, with the variables of such an argument moved into their bounds and
     /// rounded. Also those of the variables that are all but zero, where the box includes the pole.
     pub fn evaluate_near_poles(&self, point: &[f64], units: &Units) -> (Vec<f64>, Vec<usize>) {

@@ -29,6 +29,10 @@ const GUARDS: Interval = Interval::new(-9.0, 13.0);
 /// A product of more unknown sizes gets an unknown of its own, which keeps the fit sparse.
 const MAX_TERMS: usize = 32;
 
+/// A row that picks a size counts as this share of itself, and so gets a finer tolerance. Powers of
+/// that size multiply its error, and a solution would gain by it.
+const PICKING_ROW: f64 = 1.0 / 16.0;
+
 /// Positive sizes.
 #[derive(Clone, Debug)]
 pub struct Units {
@@ -66,7 +70,12 @@ impl Units {
                 _ => node.value(variables, &nodes).abs(),
             });
         }
-        let rows = model.rows.iter().map(|row| positive(row_size(model, row, &nodes))).collect();
+        let is_base = bases(model);
+        let size = |row| {
+            let share = if picks_a_size(model, row, &is_base) { PICKING_ROW } else { 1.0 };
+            positive(share * row_size(model, row, &nodes))
+        };
+        let rows = model.rows.iter().map(size).collect();
         let costs = model.variables.iter().zip(variables).map(|(v, size)| v.cost.abs() * size);
         let objective = positive(costs.fold(0.0, f64::max));
         Self { nodes: nodes.into_iter().map(positive).collect(), rows, objective }
@@ -85,6 +94,30 @@ fn exponentials(model: &Model) -> FxHashMap<usize, f64> {
 
 fn positive(size: f64) -> f64 {
     if size.is_normal() { size } else { 1.0 }
+}
+
+/// For each node, whether it stands in the base of a power.
+fn bases(model: &Model) -> Vec<bool> {
+    let mut is_base = vec![false; model.nodes.len()];
+    for (index, node) in model.nodes.iter().enumerate().rev() {
+        if is_base[index] || matches!(node, Node::Power { .. }) {
+            node.children().for_each(|child| is_base[child] = true);
+        }
+    }
+    is_base
+}
+
+/// Whether a row ties one continuous variable, which has a power elsewhere, to integers alone,
+/// other than by switching it off.
+fn picks_a_size(model: &Model, row: &Row, is_base: &[bool]) -> bool {
+    let (mut integers, mut sizes, mut others) = (0, 0, 0);
+    model.for_each_summand(row.body, |_, node| match model.variables.get(node) {
+        Some(variable) if variable.is_integer => integers += 1,
+        Some(_) if is_base[node] => sizes += 1,
+        _ => others += 1,
+    });
+    let is_switch = row.sides.width() > 0.0 && [row.sides.lower, row.sides.upper].contains(&0.0);
+    integers > 0 && sizes == 1 && others == 0 && !is_switch
 }
 
 /// The largest term; or the side, if that is smaller without being mere rounding noise.

@@ -255,3 +255,37 @@ fn a_huge_bound_does_not_drown_the_objective() {
         assert!(is_optimum(&result, -0.7 * best), "{result}");
     }
 }
+
+/// Without `rowbasis`, SoPlex writes outside an array here.
+#[test]
+fn an_lp_that_overflows_at_a_pole_costs_no_solve() {
+    let variables = ["continuous x0 0 0 2", "continuous x1 0 -3 3", "continuous t 1 -1000 +inf"];
+    let rows = [
+        "(-1 + (1 + <x0>))^(-1) + <x0>^(-1)*<x1>^2*(-1 + <x0>) - 3*log(<x0>) - <t> <= 0",
+        "-3*<x0>^1.5 - <x0>^0.5*<x0>^1.5 + (<x1>*<x1>)^(-1) <= -0.6601776523096408",
+    ];
+    // The objective falls with |x1| and with x0, so x1 is 3 and the second row binds.
+    let x = (0..60).fold(0.4_f64, |x, _| ((0.66017765 + 1.0 / 9.0 - x * x) / 3.0).powf(2.0 / 3.0));
+    let result = solve(&variables, &rows, "");
+    assert!(is_optimum(&result, 9.0 - 8.0 / x - 3.0 * x.ln()), "{result}");
+    assert_eq!(result["techniques"]["rowbasis"], 1);
+}
+
+/// A start that is 0.9 µm off a catalogue's size meets SCIP's tolerance, and is 0.04% too good.
+#[test]
+fn a_size_in_metres_gains_nothing_by_the_tolerance() {
+    let variables =
+        ["binary a 0 0 1", "binary b 0 0 1", "continuous d 0 0.008 0.02", "continuous t 1 0 +inf"];
+    let rows = ["<a> + <b> == 1", "<d> - 0.009*<a> - 0.012*<b> == 0", "(100*<d>)^4 - <t> <= 0"];
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables, &rows.map(String::from)));
+    folder.write("m.sol", format!("a 1\nb 0\nd 0.0089991\nt {}\n", 0.89991_f64.powi(4)));
+    let value = |options: &str| {
+        folder.solve(&format!("m.cip --start m.sol {options}"))["primal_bound"].as_f64().unwrap()
+    };
+    for options in ["", SCIPS_TREE] {
+        assert!((value(options) / 0.9_f64.powi(4) - 1.0).abs() < 2e-5, "{}", value(options));
+    }
+    let alone = folder.run("m.cip --start m.sol --setting scip --quiet --json -").json();
+    assert_eq!(alone["status"], "unverified");
+}

@@ -13,6 +13,7 @@ pub const DUAL_TOLERANCE: &str = "numerics/dualfeastol";
 pub const MPEC_FREQUENCY: &str = "heuristics/mpec/freq";
 pub const MULTISTART_POINTS: &str = "heuristics/multistart/nrndpoints";
 pub const QUOTIENT_HANDLER: &str = "nlhdlr/quotient/enabled";
+pub const ROW_BASIS: &str = "lp/rowrepswitch";
 pub const SINGLE_LOCKS: &str = "constraints/nonlinear/checkvarlocks";
 pub const STRONG_DUAL_REDUCTIONS: &str = "misc/allowstrongdualreds";
 const TRANSFORMED_SOLUTIONS: &str = "misc/transorigsols";
@@ -26,13 +27,14 @@ pub const BY_OBJECTIVE: [(&str, &str); 5] = [
 ];
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 14] = [
+pub const OVERRIDABLE: [&str; 15] = [
     BY_OBJECTIVE[0].0,
     BY_OBJECTIVE[1].0,
     BY_OBJECTIVE[2].0,
     BY_OBJECTIVE[3].0,
     BY_OBJECTIVE[4].0,
     QUOTIENT_HANDLER,
+    ROW_BASIS,
     SINGLE_LOCKS,
     STRONG_DUAL_REDUCTIONS,
     TRANSFORMED_SOLUTIONS,

@@ -161,7 +161,7 @@ impl Reader {
                 Node::Sum { constant, terms: coefficients.iter().copied().zip(children).collect() }
             }
             ExprKind::Product { coefficient } => {
-                Node::Product { coefficient, factors: children.collect() }
+                self.model.product(coefficient, children.collect())
             }
             ExprKind::Power { exponent } => Node::Power { base: children.next()?, exponent },
             _ => Node::Call(function(expr.unary()?), children.next()?),

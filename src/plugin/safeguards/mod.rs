@@ -7,6 +7,7 @@ pub mod dual_tolerance;
 mod even_roots;
 pub mod false_reductions;
 pub mod review;
+pub mod row_basis;
 pub mod second_opinion;
 pub mod slack;
 pub mod symmetry;
