@@ -338,6 +338,7 @@ scip_functions! {
     // Heuristics
     fn SCIPincludeHeurBasic(*mut SCIP, *mut *mut SCIP_HEUR, *const c_char, *const c_char, c_char, c_int, c_int, c_int, c_int, c_uint, c_uint, HeurExec, *mut SCIP_HEURDATA) -> SCIP_RETCODE;
     fn SCIPsetHeurFree(*mut SCIP, *mut SCIP_HEUR, Hook<SCIP_HEUR>) -> SCIP_RETCODE;
+    fn SCIPsetHeurExitsol(*mut SCIP, *mut SCIP_HEUR, Hook<SCIP_HEUR>) -> SCIP_RETCODE;
     fn SCIPheurGetData(*mut SCIP_HEUR) -> *mut SCIP_HEURDATA;
     fn SCIPgetPseudoObjval(*mut SCIP) -> f64;
     fn SCIPgetUpperbound(*mut SCIP) -> f64;

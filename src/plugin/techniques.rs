@@ -2,7 +2,7 @@
 
 use scip_wrapper::Result;
 
-use super::heuristics::{corner_search, local_search, shortcuts};
+use super::heuristics::{corner_search, local_search, neighbourhoods, shortcuts};
 use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::overrides::AGGREGATION_ROUNDS;
 use super::instance::{Part, Switch};
@@ -46,6 +46,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("tree", in_lineup, &[Auto], "run a second branch and bound, with cheap nodes, in turns with SCIP's"),
     new("general", in_lineup, &[Auto], "run `tree` and `localsearch` on nonlinear models without signomial terms too"),
     new("localsearch", local_search::include, &[Auto], "look for solutions by rounding the LP's point and solving locally from there"),
+    new("neighbourhoods", neighbourhoods::include, &[Auto], "look for solutions by fixing most variables and searching the rest"),
     new("corners", corner_search::include, &[Auto], "look for solutions at the corners of the box"),
     new("subsolves", shortcuts::include_sub_solves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
     new("multistart", shortcuts::include_multistart, &[Auto], "lower heuristics/multistart/nrndpoints to 20 once there is a solution"),

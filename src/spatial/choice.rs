@@ -49,17 +49,21 @@ pub struct Choice {
     pub preferred: usize,
 }
 
-/// For each variable, each kind of split, and each child. The last entry is for all variables.
-pub struct History(Vec<[[Record; 2]; 2]>);
+#[derive(Clone)]
+pub struct History {
+    /// For each variable, each kind of split, and each child. The last entry is for all variables.
+    records: Vec<[[Record; 2]; 2]>,
+    pub tries_children: bool,
+}
 
 impl History {
     pub fn new(variables: usize) -> Self {
-        Self(vec![Default::default(); variables + 1])
+        Self { records: vec![Default::default(); variables + 1], tries_children: true }
     }
 
     /// Notes the bound that a child reached, and returns its gain.
     pub fn learn(&mut self, bounding: &Bounding, origin: Origin, bound: f64) -> f64 {
-        let (Origin { split, child, base }, all) = (origin, self.0.len() - 1);
+        let (Origin { split, child, base }, all) = (origin, self.records.len() - 1);
         let gap = bounding.gap(base);
         let gain = match base.is_finite() {
             true if bound == f64::INFINITY => gap,
@@ -69,14 +73,15 @@ impl History {
         let rate =
             gain / split.sizes[child].max(if split.is_rounding { 0.02 } else { gain.max(1e-300) });
         for entry in [split.variable, all] {
-            self.0[entry][usize::from(split.is_rounding)][child].add(rate);
+            self.records[entry][usize::from(split.is_rounding)][child].add(rate);
         }
         gain
     }
 
     fn expected(&self, split: &Split) -> [f64; 2] {
         let kind = usize::from(split.is_rounding);
-        let (own, all) = (self.0[split.variable][kind], self.0[self.0.len() - 1][kind]);
+        let (own, all) =
+            (self.records[split.variable][kind], self.records[self.records.len() - 1][kind]);
         [0, 1].map(|child| {
             let weight = f64::from(own[child].count);
             split.sizes[child] * (weight * own[child].mean + all[child].mean + 1e-6)
@@ -85,7 +90,7 @@ impl History {
     }
 
     fn is_reliable(&self, split: &Split) -> bool {
-        let records = self.0[split.variable][usize::from(split.is_rounding)];
+        let records = self.records[split.variable][usize::from(split.is_rounding)];
         records.iter().all(|record| record.count >= RELIABLE[usize::from(split.is_rounding)])
     }
 
@@ -116,7 +121,7 @@ impl History {
         let trials = MAX_TRIALS[usize::from(ranked.first()?.1.is_rounding)];
         for (_, split) in ranked.into_iter().take(trials) {
             let (mut gains, mut children) = (self.expected(&split), None);
-            if !self.is_reliable(&split) {
+            if self.tries_children && !self.is_reliable(&split) {
                 children = Some([0, 1].map(|child| {
                     let mut region = child_of(&split, child);
                     let bound = bounding.bound(&mut region, [split.variable], TRIAL);

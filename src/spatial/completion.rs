@@ -50,6 +50,10 @@ impl Completion {
         Self(slacks)
     }
 
+    pub fn work(&self, network: &Network) -> u64 {
+        (30 * network.definitions.len() + 10 * network.rows.len()) as u64
+    }
+
     /// Sets each result from its arguments, and each slack to its best value. Returns the largest
     /// violation of a row or a constraint.
     pub fn complete(&self, network: &Network, point: &mut [f64]) -> f64 {

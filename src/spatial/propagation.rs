@@ -27,6 +27,8 @@ pub struct Propagation {
     watchers: Vec<Vec<usize>>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
+    /// The share of its tolerance that a row may use. Below one, solutions can be lost.
+    pub leniency: f64,
     pub work: u64,
 }
 
@@ -40,7 +42,7 @@ impl Propagation {
             variables.into_iter().for_each(|variable| watchers[variable].push(rule));
             is_queued.push(false);
         }
-        Self { watchers, queue: VecDeque::new(), is_queued, work: 0 }
+        Self { watchers, queue: VecDeque::new(), is_queued, leniency: 1.0, work: 0 }
     }
 
     /// Has the next run look at what depends on a variable.
@@ -123,7 +125,8 @@ impl Propagation {
                 continue;
             }
             let least_of = |a: f64, x: Interval| a * if a > 0.0 { x.lower } else { x.upper };
-            let (mut room, mut size, mut unbounded) = (side + row.tolerance, side.abs(), 0);
+            let (mut room, mut size, mut unbounded) =
+                (side + self.leniency * row.tolerance, side.abs(), 0);
             for &(j, a) in &row.terms {
                 match least_of(sign * a, bounds[j]) {
                     f64::NEG_INFINITY => unbounded += 1,
@@ -161,7 +164,7 @@ impl Propagation {
         let range = envelope::range(&link.function, &arguments);
         self.narrow(network, bounds, link.result(), range)?;
         self.work += 30 + 30 * arguments.len() as u64;
-        let result = bounds[link.result()].widen(0.0, link.tolerance);
+        let result = bounds[link.result()].widen(0.0, self.leniency * link.tolerance);
         if !result.covers(range) {
             for (position, &j) in link.arguments().iter().enumerate() {
                 self.narrow(

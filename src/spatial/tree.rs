@@ -6,6 +6,7 @@ use super::bounding::{Bounding, Effort, Region};
 use super::candidates;
 use super::choice::{Choice, History, Origin};
 use super::completion::Completion;
+use super::descent::Descent;
 use super::program::Program;
 use super::squeezing;
 use crate::lp::Infeasible;
@@ -47,6 +48,10 @@ pub struct Tree {
     whole: Region,
     root: Region,
     is_at_root: bool,
+    /// It is after a solution, and not after a bound.
+    is_hasty: bool,
+    descent_work: u64,
+    tries: rustc_hash::FxHashMap<u64, u32>,
     /// The audited solutions, in all variables of the program.
     audited: Vec<Vec<f64>>,
 }
@@ -64,8 +69,17 @@ impl Tree {
             whole: root.clone(),
             root,
             is_at_root: true,
+            is_hasty: false,
+            descent_work: 0,
+            tries: Default::default(),
             audited,
         })
+    }
+
+    pub fn in_haste(mut self) -> Self {
+        self.is_hasty = true;
+        self.history.tries_children = 0.0 > 0.0;
+        self
     }
 
     pub fn is_at_root(&self) -> bool {
@@ -118,7 +132,8 @@ impl Tree {
                 return Err(Infeasible);
             }
             Source::Root | Source::Shelf => {
-                self.bounding.bound(region, 0..self.root.bounds.len(), FIRST_EFFORT)?
+                let effort = if self.is_hasty { EFFORT } else { FIRST_EFFORT };
+                self.bounding.bound(region, 0..self.root.bounds.len(), effort)?
             }
             Source::Split(origin) => {
                 let bound = self.bounding.bound(region, [origin.split.variable], EFFORT);
@@ -139,7 +154,9 @@ impl Tree {
             base = base.max(bound);
         }
         if is_root {
-            base = squeezing::run(&mut self.bounding, region, base, EFFORT)?;
+            if !self.is_hasty {
+                base = squeezing::run(&mut self.bounding, region, base, EFFORT)?;
+            }
             self.root = region.clone();
         }
         let gap = self.bounding.gap(base);
@@ -152,7 +169,8 @@ impl Tree {
                 splits = candidates::splits(&mut self.bounding, &region.bounds, gap, 0.0);
             }
         }
-        if at.seeks_solution && at.dives % 2 == 1 && splits.iter().any(|split| split.is_rounding) {
+        let rounds_first = self.is_hasty || (at.seeks_solution && at.dives % 2 == 1);
+        if rounds_first && splits.iter().any(|split| split.is_rounding) {
             splits.retain(|split| split.is_rounding);
         }
         let choice = self.history.choose(&mut self.bounding, region, base, splits);
@@ -172,17 +190,57 @@ impl Tree {
         let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
         let mut point: Vec<f64> = dual.point.iter().zip(bounds).map(|(&x, b)| b.clamp(x)).collect();
         let violation = self.completion.complete(network, &mut point);
-        propagation.work += (30 * network.definitions.len() + 10 * network.rows.len()) as u64;
+        propagation.work += self.completion.work(network);
         let value = objective.value(&point);
         let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.01 };
-        let threshold = || referee.sufficient_bound().min(referee.cutoff() - 0.9 * EPSILON);
         // A local solve's point comes first, as it leans less on the tolerance.
         referee.suggest(&point, bounds);
-        if is_feasible && value < threshold() {
+        if is_feasible && value < threshold(referee) {
             referee.offer(&point, None);
         }
-        objective.sides.upper = objective.sides.upper.min(threshold());
-        is_feasible && value < objective.sides.upper
+        objective.sides.upper = objective.sides.upper.min(threshold(referee));
+        let is_refused = is_feasible && value < objective.sides.upper;
+        if !is_feasible {
+            self.descend(referee);
+        }
+        is_refused
+    }
+
+    /// Solves locally from the LP's point, if that is due.
+    fn descend(&mut self, referee: &dyn Referee) {
+        let (before, share) = (self.bounding.work(), if self.is_hasty { 0.6 } else { 0.1 });
+        if self.descent_work as f64 >= share * before as f64 {
+            return;
+        }
+        let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
+        let integers = (0..dual.point.len()).filter(|&j| network.is_integral[j]);
+        let values: Vec<i64> = integers.map(|j| dual.point[j].round() as i64).collect();
+        let tries = self
+            .tries
+            .entry(std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &values))
+            .or_default();
+        *tries += 1;
+        if !values.is_empty() && !tries.is_power_of_two() || *tries == 2 {
+            return;
+        }
+        let mut bounds = self.root.bounds.clone();
+        (0..bounds.len()).for_each(|j| propagation.wake(j));
+        propagation.leniency = 1e-3;
+        for j in (0..bounds.len()).filter(|&j| network.is_integral[j]) {
+            propagation.pin(network, &mut bounds, (j, dual.point[j]));
+        }
+        let is_open =
+            propagation.run_and_pin((network, objective), &mut bounds, &dual.point).is_ok();
+        propagation.leniency = 1.0;
+        if is_open {
+            let mut descent = Descent::new(network, objective, &bounds, &dual.point);
+            let found = descent.run(&self.completion, 100_000_000);
+            propagation.work += descent.work();
+            if found.is_some_and(|point| referee.offer(&point, None)) {
+                objective.sides.upper = objective.sides.upper.min(threshold(referee));
+            }
+        }
+        self.descent_work += self.bounding.work() - before;
     }
 
     fn holds(&self, node: &Node, point: &[f64], relative: f64, absolute: f64) -> bool {
@@ -196,6 +254,10 @@ impl Tree {
             }
         }
     }
+}
+
+fn threshold(referee: &dyn Referee) -> f64 {
+    referee.sufficient_bound().min(referee.cutoff() - 0.9 * EPSILON)
 }
 
 impl Relaxation for Tree {

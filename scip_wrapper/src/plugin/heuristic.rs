@@ -35,6 +35,9 @@ impl Author {
 pub trait Heuristic: 'static {
     /// The node is not known to be infeasible.
     fn search(&self, scip: Scip, moment: Moment, author: Author) -> Result<Effect>;
+
+    /// SCIP is about to free the variables and rows of a run.
+    fn end_run(&self) {}
 }
 
 impl Scip {
@@ -83,6 +86,7 @@ impl Scip {
                 Some(execute::<H>),
                 into_data(heuristic),
             ))?;
+            call!(SCIPsetHeurExitsol(scip, new, Some(end_run::<H>)))?;
             call!(SCIPsetHeurFree(scip, new, Some(free::<H>)))
         }
     }
@@ -105,6 +109,20 @@ unsafe extern "C" fn execute<H: Heuristic>(
                 _ => Effect::DidNotRun,
             };
             *result = effect.code();
+            Ok(())
+        })
+    }
+}
+
+unsafe extern "C" fn end_run<H: Heuristic>(
+    scip: *mut SCIP,
+    heuristic: *mut SCIP_HEUR,
+) -> SCIP_RETCODE {
+    // SAFETY: the data is an `H`.
+    unsafe {
+        let data = &*get!(SCIPheurGetData(heuristic)).cast::<H>();
+        guard(scip, |_| {
+            data.end_run();
             Ok(())
         })
     }

@@ -3,13 +3,14 @@
 
 use std::cell::Cell;
 
-use scip_wrapper::plugin::{Author, Lp, Var};
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::Result;
+use scip_wrapper::plugin::{Author, Lp};
 
 use super::host::{Contestant, Host};
 use super::lineup::{self, Entrant};
 use crate::model::{Interval, Runaway};
-use crate::plugin::heuristics::{dive, local_search};
+use crate::plugin::heuristics::link::Link;
+use crate::plugin::heuristics::local_search;
 use crate::plugin::instance::Plugin;
 use crate::plugin::problem::meter::Meter;
 use crate::plugin::problem::program;
@@ -42,16 +43,11 @@ pub fn is_in_long_root(plugin: &Plugin) -> bool {
         && Meter::default().take(scip)[0] > LONG_ROOT
 }
 
-struct OwnTree<R: Relaxation>(Search<R>, Link);
+struct OwnTree<R: Relaxation>(Search<R>, Books);
 
-/// How the tree's program is tied to SCIP's problem.
-struct Link {
-    scip: Scip,
-    /// SCIP's variable for each of the program's first ones.
-    vars: Vec<Var>,
-    /// The variables of local solves, and their numbers; empty if those are turned off.
-    local_vars: (Vec<Var>, Vec<usize>),
-    is_integral: Vec<bool>,
+/// What the tree's referee keeps between turns.
+struct Books {
+    link: Link,
     local_credit: Cell<f64>,
     local_payoff: Cell<f64>,
     reported: Cell<Progress>,
@@ -83,14 +79,8 @@ pub fn entrant(
         let value: f64 = program.objective.iter().map(|&(j, cost)| cost * point[j]).sum();
         value + 1e-7 * value.abs().max(1.0)
     });
-    let numbers: rustc_hash::FxHashMap<Var, usize> = vars.iter().copied().zip(0..).collect();
-    let local = scip.nlp_vars().filter(|_| local_search::is_allowed(plugin)).unwrap_or_default();
-    let local_numbers: Option<_> = local.iter().map(|var| numbers.get(var).copied()).collect();
-    let link = Link {
-        scip,
-        vars,
-        local_vars: local_numbers.map(|numbers| (local, numbers)).unwrap_or_default(),
-        is_integral: program.is_integral.clone(),
+    let books = Books {
+        link: Link::new(plugin, &program, vars),
         local_credit: Cell::new(0.0),
         local_payoff: Cell::new(1.0),
         reported: Cell::default(),
@@ -100,10 +90,11 @@ pub fn entrant(
     let other_threads = if threads > 1 { threads } else { 0 };
     let settings = Settings { other_threads, is_sabotaged: plugin.is_sabotaged() };
     let search: Box<dyn Contestant> = match threads {
-        1 => Box::new(OwnTree(Search::new(Tree::new(program, audited)?, settings), link)),
-        _ => {
-            Box::new(OwnTree(Search::new(Divided::new(program, audited, threads)?, settings), link))
-        }
+        1 => Box::new(OwnTree(Search::new(Tree::new(program, audited)?, settings), books)),
+        _ => Box::new(OwnTree(
+            Search::new(Divided::new(program, audited, threads)?, settings),
+            books,
+        )),
     };
     Some(Entrant {
         key: "tree",
@@ -118,70 +109,51 @@ pub fn entrant(
 
 impl<R: Relaxation> Contestant for OwnTree<R> {
     fn run(&mut self, host: &Host, work: u64, pace: f64) -> Result<Ending> {
-        Ok(self.0.run(&Transformed { host, link: &self.1, pace }, work))
+        Ok(self.0.run(&Transformed { host, books: &self.1, pace }, work))
     }
 }
 
 /// The host, in the terms of the presolved problem.
 struct Transformed<'a> {
     host: &'a Host<'a>,
-    link: &'a Link,
+    books: &'a Books,
     pace: f64,
-}
-
-impl Link {
-    fn solve_locally(&self, point: &[f64], within: &[Interval]) -> Result<()> {
-        let (scip, (vars, numbers)) = (self.scip, &self.local_vars);
-        let (mut bounds, mut start) = (Vec::new(), Vec::new());
-        for (&var, &j) in vars.iter().zip(numbers) {
-            let free = Interval::from(scip.global_bounds(var));
-            let x = free.clamp(Interval::new(-1e15, 1e15).clamp(point[j]));
-            let is_fixed = var.is_relaxation_only()
-                || self.is_integral[j]
-                || within[j].width() <= 10.0 * scip.feasibility_tolerance();
-            bounds.push(if is_fixed { (x, x) } else { free.into() });
-            start.push(x);
-        }
-        let (before, task) = (scip.incumbent(), dive::local_solve(scip, bounds, start));
-        let work = local_search::solve(scip, vars, task, Author::NONE)?.0;
-        self.local_credit.update(|credit| credit - work);
-        self.local_payoff
-            .update(|mean| 0.5 * (mean + local_search::payoff(before, scip.incumbent())));
-        Ok(())
-    }
 }
 
 impl Referee for Transformed<'_> {
     fn offer(&self, point: &[f64], _: Option<Runaway>) -> bool {
-        let Link { scip, vars, .. } = self.link;
-        let inside = |(&var, &x): (&Var, &f64)| Interval::from(scip.global_bounds(var)).clamp(x);
-        let point: Vec<f64> = vars.iter().zip(point).map(inside).collect();
-        self.host.noted(scip.offer(vars, &point, Author::NONE))
+        self.host.noted(self.books.link.offer(point, Author::NONE))
     }
 
     fn suggest(&self, point: &[f64], bounds: &[Interval]) {
-        if self.link.local_credit.get() >= 0.0 && !self.link.local_vars.0.is_empty() {
-            self.host.noted(self.link.solve_locally(point, bounds));
+        let Books { link, local_credit, local_payoff, .. } = self.books;
+        if local_credit.get() >= 0.0 {
+            let before = link.scip.incumbent();
+            let work = self.host.noted(link.solve_locally(point, bounds, Author::NONE));
+            local_credit.update(|credit| credit - work);
+            let payoff = local_search::payoff(before, link.scip.incumbent());
+            local_payoff.update(|mean| 0.5 * (mean + payoff));
         }
     }
 
     fn cutoff(&self) -> f64 {
-        self.link.scip.cutoff().max(self.link.kept)
+        self.books.link.scip.cutoff().max(self.books.kept)
     }
 
     fn sufficient_bound(&self) -> f64 {
         let bound = self.host.plugin.sense() * self.host.sufficient_bound();
-        self.link.scip.transformed_value(bound).max(self.link.kept)
+        self.books.link.scip.transformed_value(bound).max(self.books.kept)
     }
 
     fn report(&self, progress: Progress) {
-        let (Link { scip, local_payoff, .. }, plugin) = (self.link, self.host.plugin);
+        let (Books { link: Link { scip, .. }, local_payoff, .. }, plugin) =
+            (self.books, self.host.plugin);
         let (before, [always, stalling, paying]) =
-            (self.link.reported.replace(progress), LOCAL_SHARES);
+            (self.books.reported.replace(progress), LOCAL_SHARES);
         let payoff = if scip.incumbent().is_none() { 1.0 } else { local_payoff.get() };
         let share = always + (stalling * (1.0 - self.pace)).max(paying * payoff);
         let earned = share * (progress.work - before.work) as f64;
-        self.link.local_credit.update(|credit| (credit + earned).min(0.0));
+        self.books.local_credit.update(|credit| (credit + earned).min(0.0));
         (before.nodes..progress.nodes).for_each(|_| self.host.account.count(true));
         let bound = plugin.sense() * scip.original_value(progress.bound);
         self.host.report(Progress { bound, ..progress });

@@ -3,5 +3,7 @@
 mod budget;
 pub mod corner_search;
 pub mod dive;
+pub mod link;
 pub mod local_search;
+pub mod neighbourhoods;
 pub mod shortcuts;
