@@ -57,11 +57,6 @@ impl Completion {
     /// Sets each result from its arguments, and each slack to its best value. Returns the largest
     /// violation of a row or a constraint.
     pub fn complete(&self, network: &Network, point: &mut [f64]) -> f64 {
-        point
-            .iter_mut()
-            .zip(&network.is_integral)
-            .filter(|x| *x.1)
-            .for_each(|(x, _)| *x = x.round());
         self.0.iter().for_each(|slack| point[slack.variable] = 0.0);
         evaluate(network, point);
         for &Slack { variable, coefficient, constraint, cost } in &self.0 {

@@ -15,10 +15,17 @@ use crate::model::Interval;
 use crate::signomial::{Function, Operation, Side, Small};
 
 const MAX_STEPS: usize = 60;
-/// The share of the tolerance that a solution may use.
-const TOLERANCE_SHARE: f64 = 0.01;
 /// A tangent counts as met within this share of its size.
 const MET: f64 = 1e-10;
+
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// The value to beat.
+    pub cutoff: f64,
+    /// By how much the point may miss a constraint. Fifty times that passes if steps no longer help.
+    pub tolerance: f64,
+    pub work: u64,
+}
 
 /// A curved operation with a free argument.
 struct Curve<'a> {
@@ -55,7 +62,6 @@ pub struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    /// `objective` has the value to beat as its upper side.
     pub fn new(
         network: &'a Network,
         objective: &'a Row,
@@ -94,12 +100,12 @@ impl<'a> Descent<'a> {
         point.resize(whole.len(), 0.0);
         let size = |(x, range): (&f64, &Interval)| {
             let width = range.width();
-            width.min(3.0 * x.abs().max(if width < 1e6 { 0.1 * width } else { 1.0 }))
+            width.min(3.0 * x.abs().max(if width < 1e6 { 0.3 * width } else { 1.0 }))
         };
         let sizes: Vec<f64> = point.iter().zip(&whole).map(size).collect();
         let argument = |variable: usize| {
             let size = sizes[variable];
-            Argument { variable, size, radius: 0.3 * size, last_step: 0.0 }
+            Argument { variable, size, radius: 1.0 * size, last_step: 0.0 }
         };
         let arguments = (0..bounds.len()).filter(|&j| is_argument[j]).map(argument).collect();
         let rows = network.rows.iter().filter_map(|row| shortened(row, bounds)).map(Rc::new);
@@ -127,16 +133,27 @@ impl<'a> Descent<'a> {
     }
 
     /// The best solution on the way, if it beats the cutoff. It takes about `most` work at most.
-    pub fn run(&mut self, completion: &Completion, most: u64) -> Option<Vec<f64>> {
-        let (cutoff, mut value) = (self.objective.sides.upper, self.objective.value(&self.point));
+    pub fn run(&mut self, completion: &Completion, goal: Goal) -> Option<Vec<f64>> {
+        let (Goal { cutoff, tolerance, work: most }, mut value) =
+            (goal, self.objective.value(&self.point));
         let scale = value.abs().max(if cutoff.is_finite() { cutoff.abs() } else { 0.0 });
         let scale = if scale > 1e-6 { scale } else { 1.0 };
         let (mut best, mut least_miss, mut stalls) = ((cutoff, None), f64::INFINITY, 0);
         let (mut is_closing, mut idle, mut last_violation) = (false, 0, f64::INFINITY);
+        let mut setbacks = 0;
         for step in 0..MAX_STEPS {
             let before = self.point.clone();
-            if self.basis.is_empty() || self.work() > most || self.step(scale, most).is_none() {
+            if self.work() > most {
                 break;
+            } else if !self.basis.is_empty() && self.step(scale, most).is_none() {
+                setbacks += 1;
+                if setbacks > 2 {
+                    break;
+                }
+                self.point = before;
+                self.basis = self.dual.basis.save();
+                self.arguments.iter_mut().for_each(|argument| argument.radius *= 10.0);
+                continue;
             }
             let (miss, gain) = (self.raise_prices(), value - self.objective.value(&self.point));
             value -= gain;
@@ -150,7 +167,7 @@ impl<'a> Descent<'a> {
             let is_flat = miss == 0.0 && gain.abs() <= 3e-4 * scale;
             let is_stuck = is_closing && violation > 0.5 * last_violation;
             last_violation = violation;
-            if violation <= if is_stuck { 0.5 } else { TOLERANCE_SHARE } * self.network.tolerance {
+            if violation <= if is_stuck { 50.0 } else { 1.0 } * tolerance {
                 if self.objective.value(&point) < best.0 {
                     best = (self.objective.value(&point), Some(point));
                 }
@@ -167,7 +184,7 @@ impl<'a> Descent<'a> {
             };
             least_miss = if miss == 0.0 { f64::INFINITY } else { least_miss.min(miss) };
             idle = if value - 5.0 * gain.max(0.0) > cutoff { idle + 1 } else { 0 };
-            if stalls > 5.0 as usize || idle > 2.0 as usize {
+            if stalls > 8.0 as usize || idle > 2.0 as usize {
                 break;
             }
             is_closing |= is_flat || 2 * step > MAX_STEPS;
@@ -186,15 +203,20 @@ impl<'a> Descent<'a> {
         let (mut basis, mut costs) = (self.basis.to_vec(), self.objective.terms.to_vec());
         let mut idle = Vec::new();
         for curve in &mut self.curves {
-            let (row, size, error) = tangent(curve, &self.point, &self.bounds, &self.sizes)?;
+            let Some((row, size, error)) = tangent(curve, &self.point, &self.bounds, &self.sizes)
+            else {
+                idle.extend(curve.tangent.clone().filter(|old| old.position.get().is_none()));
+                costs.extend([0, 1].map(|side| (curve.column + side, curve.price)));
+                continue;
+            };
             if curve.price == 0.0 {
-                curve.price = 20.0 * scale / size;
+                curve.price = 30.0 * scale / size;
             }
             for side in (0..2).filter(|&side| curve.minded[side]) {
-                self.bounds[curve.column + side].upper = 2.0 * error + size;
+                self.bounds[curve.column + side].upper = 2.0 * (error + size);
                 costs.push((curve.column + side, curve.price));
             }
-            curve.size = size;
+            curve.size = size.max(1.0 * curve.size);
             let row = Rc::new(row);
             match curve.tangent.replace(row.clone()).and_then(|old| old.position.get()) {
                 Some(position) => basis[position as usize].0 = row,
@@ -234,7 +256,7 @@ impl<'a> Descent<'a> {
         for curve in &mut self.curves {
             let miss = (self.point[curve.column] + self.point[curve.column + 1]) / curve.size;
             if miss > MET {
-                curve.price *= 4.0;
+                curve.price *= 6.0;
                 total += miss;
             }
         }
@@ -246,13 +268,13 @@ impl<'a> Descent<'a> {
             let step = self.point[argument.variable] - before[argument.variable];
             let is_held = step.abs() > 0.9 * argument.radius;
             argument.radius *= match step * argument.last_step {
-                _ if is_closing => 0.2,
-                turn if turn < 0.0 && (is_held || !is_missed) => 0.4,
-                turn if turn > 0.0 && is_held => {
+                _ if is_closing => 0.35,
+                turn if turn < 0.0 && (is_held || !is_missed) => 0.5,
+                turn if turn >= 0.0 && is_held => {
                     if is_missed {
                         3.0
                     } else {
-                        1.5
+                        1.3
                     }
                 }
                 _ => 1.0,

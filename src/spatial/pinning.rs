@@ -2,16 +2,11 @@
 
 use super::network::Network;
 use super::propagation::Propagation;
-use crate::lp::{Infeasible, Row};
+use crate::lp::Row;
 use crate::model::Interval;
 
-/// A range of so many tolerances is as good as a point.
-const NARROW: f64 = 0.1;
-const PASSES: usize = 3;
-
-pub fn is_wide(network: &Network, range: Interval) -> bool {
-    range.width() > NARROW * network.tolerance * range.clamp(0.0).abs().max(1.0)
-}
+/// A range of this relative width is a point. The second holds if it has zero or a given bound.
+const NARROW: [f64; 2] = [1e-10, 1e-7];
 
 impl Propagation {
     /// Fixes a variable as near to the value as its range allows.
@@ -20,29 +15,17 @@ impl Propagation {
         bounds[j] = Interval::point(bounds[j].clamp(value));
         self.wake(j);
     }
+}
 
-    /// Propagates, and fixes what only the tolerance keeps open: at zero, at an end of its whole
-    /// range, or at `guide`, if it can.
-    pub fn run_and_pin(
-        &mut self,
-        (network, objective): (&Network, &Row),
-        bounds: &mut [Interval],
-        guide: &[f64],
-    ) -> Result<(), Infeasible> {
-        self.run(network, objective, bounds)?;
-        for _ in 0..PASSES {
-            for j in 0..bounds.len() {
-                let (range, whole) = (bounds[j], network.bounds[j]);
-                if range.width() > 0.0 && !is_wide(network, range) {
-                    let values = [0.0, whole.lower, whole.upper].into_iter();
-                    let inside = values.chain(guide.get(j).copied()).find(|&x| range.contains(x));
-                    self.pin(network, bounds, (j, inside.unwrap_or(range.middle())));
-                }
-            }
-            self.work += 3 * bounds.len() as u64;
-            self.run(network, objective, bounds)?;
+/// Fixes the variables that only rounding or the tolerance leaves a range.
+pub fn pin_narrow(network: &Network, bounds: &mut [Interval]) {
+    for (range, whole) in bounds.iter_mut().zip(&network.bounds) {
+        let width = range.width() / range.clamp(0.0).abs().max(1.0);
+        if width > 0.0 && width <= NARROW[1] {
+            let special = [0.0, whole.lower, whole.upper].into_iter().find(|&x| range.contains(x));
+            let value = special.or((width <= NARROW[0]).then(|| range.middle()));
+            *range = value.map_or(*range, Interval::point);
         }
-        Ok(())
     }
 }
 

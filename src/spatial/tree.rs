@@ -6,7 +6,8 @@ use super::bounding::{Bounding, Effort, Region};
 use super::candidates;
 use super::choice::{Choice, History, Origin};
 use super::completion::Completion;
-use super::descent::Descent;
+use super::descent::{Descent, Goal};
+use super::pinning::pin_narrow;
 use super::program::Program;
 use super::squeezing;
 use crate::lp::Infeasible;
@@ -189,6 +190,11 @@ impl Tree {
     fn show_point(&mut self, bounds: &[Interval], is_final: bool, referee: &dyn Referee) -> bool {
         let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
         let mut point: Vec<f64> = dual.point.iter().zip(bounds).map(|(&x, b)| b.clamp(x)).collect();
+        point
+            .iter_mut()
+            .zip(&network.is_integral)
+            .filter(|x| *x.1)
+            .for_each(|(x, _)| *x = x.round());
         let violation = self.completion.complete(network, &mut point);
         propagation.work += self.completion.work(network);
         let value = objective.value(&point);
@@ -225,16 +231,21 @@ impl Tree {
         }
         let mut bounds = self.root.bounds.clone();
         (0..bounds.len()).for_each(|j| propagation.wake(j));
-        propagation.leniency = 1e-3;
+        propagation.leniency = 1e-5;
         for j in (0..bounds.len()).filter(|&j| network.is_integral[j]) {
             propagation.pin(network, &mut bounds, (j, dual.point[j]));
         }
-        let is_open =
-            propagation.run_and_pin((network, objective), &mut bounds, &dual.point).is_ok();
+        let is_open = propagation.run(network, objective, &mut bounds).is_ok();
         propagation.leniency = 1.0;
         if is_open {
+            pin_narrow(network, &mut bounds);
+            let goal = Goal {
+                cutoff: objective.sides.upper,
+                tolerance: 0.01 * network.tolerance,
+                work: 100_000_000,
+            };
             let mut descent = Descent::new(network, objective, &bounds, &dual.point);
-            let found = descent.run(&self.completion, 100_000_000);
+            let found = descent.run(&self.completion, goal);
             propagation.work += descent.work();
             if found.is_some_and(|point| referee.offer(&point, None)) {
                 objective.sides.upper = objective.sides.upper.min(threshold(referee));

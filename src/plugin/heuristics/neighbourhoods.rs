@@ -41,6 +41,9 @@ struct Run {
     paid_at: f64,
     credit: f64,
     is_refused: bool,
+    found_at: f64,
+    polish_due: Option<f64>,
+    polish_work: f64,
     searched_program: Option<(Neighbourhoods, Link)>,
     tried: RefCell<FxHashSet<u64>>,
 }
@@ -84,26 +87,31 @@ impl Heuristic for Searcher {
         } else if run.searched_program.is_none() {
             account.time(|| run.prepare(plugin))?;
         }
+        let patience = (0.3 * run.others).min(3e8);
         let Run {
+            found_at,
             searched_program: Some((neighbourhoods, link)),
             tried,
             spent,
             paid_at,
             credit,
             meter,
+            polish_due,
+            polish_work,
             ..
         } = &mut *run
         else {
             return Ok(Effect::DidNotRun);
         };
         let (guide, first) = (link.values(Point::LP), scip.incumbent());
-        while *credit > 0.0 && !plugin.is_stopped() {
+        while (*credit > 0.0 || *spent - *found_at < patience) && !plugin.is_stopped() {
             let (before, best) = (scip.incumbent(), scip.best_point().map(|it| link.values(it.0)));
             let errand = Errand {
                 plugin,
                 link,
                 author,
                 tried,
+                is_first: before.is_none(),
                 work: Cell::default(),
                 local_work: Cell::default(),
                 error: RefCell::default(),
@@ -113,11 +121,19 @@ impl Heuristic for Searcher {
                 account.call(|| neighbourhoods.search(&guide, best.as_deref(), &errand, limit));
             errand.error.take().map_or(Ok(()), Err)?;
             let mut work = work as f64 + errand.local_work.get();
-            if let Some(best) = scip.best_point().filter(|_| scip.incumbent() != before) {
-                work += account.time(|| link.solve_locally(&link.values(best.0), &[], author))?;
+            if scip.incumbent() != before {
                 account.count(true);
+                *polish_due = Some(*spent + *polish_work);
+            } else if let Some(best) =
+                best.filter(|_| polish_due.take_if(|due| *spent > *due).is_some())
+            {
+                *polish_work = account.time(|| link.solve_locally(&best, &[], author))?;
+                work += *polish_work;
             }
             (*spent, *credit) = (*spent + work, *credit - work);
+            if local_search::payoff(before, scip.incumbent()) > 0.05 {
+                (*found_at, *credit) = (*spent, credit.max(0.0));
+            }
             *paid_at += (*spent - *paid_at)
                 * (10.0 * local_search::payoff(before, scip.incumbent())).min(1.0);
         }
@@ -135,6 +151,8 @@ struct Errand<'a> {
     plugin: &'a Plugin,
     link: &'a Link,
     author: Author,
+    /// Any solution ends the search.
+    is_first: bool,
     /// The values of the integers with which the NLP solver has run.
     tried: &'a RefCell<FxHashSet<u64>>,
     work: Cell<u64>,
@@ -184,7 +202,9 @@ impl Referee for Errand<'_> {
     }
 
     fn must_stop(&self) -> bool {
-        self.error.borrow().is_some() || self.plugin.is_stopped()
+        (self.is_first && self.link.scip.incumbent().is_some())
+            || self.error.borrow().is_some()
+            || self.plugin.is_stopped()
     }
 
     fn nodes_left(&self) -> u64 {

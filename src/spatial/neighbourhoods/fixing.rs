@@ -1,11 +1,11 @@
 //! Fixes variables of a program, and gives the smaller program that is left.
 
-use crate::lp::{Infeasible, Row};
+use crate::lp::Row;
 use crate::model::Interval;
 use crate::signomial::{Function, Operation, Small};
 use crate::spatial::envelope;
 use crate::spatial::network::Network;
-use crate::spatial::pinning::{is_wide, shortened};
+use crate::spatial::pinning::{pin_narrow, shortened};
 use crate::spatial::program::Program;
 use crate::spatial::propagation::Propagation;
 
@@ -15,8 +15,8 @@ const WORK_OF_COPY: u64 = 150;
 pub struct Fixing {
     program: Program,
     pub network: Network,
-    objective: Row,
-    propagation: Propagation,
+    pub objective: Row,
+    pub propagation: Propagation,
     root: Vec<Interval>,
     pub bounds: Vec<Interval>,
     size: u64,
@@ -27,7 +27,7 @@ impl Fixing {
         let objective = Row::new(program.objective.clone(), Interval::ENTIRE, 0.0);
         let network = Network::new(program.clone());
         let mut propagation = Propagation::new(&network, &objective);
-        propagation.leniency = 0.02;
+        propagation.leniency = 1e-5;
         let mut root = network.bounds.clone();
         (0..root.len()).for_each(|j| propagation.wake(j));
         if propagation.run(&network, &objective, &mut root).is_err() {
@@ -55,7 +55,7 @@ impl Fixing {
     }
 
     pub fn is_free(&self, variable: usize) -> bool {
-        is_wide(&self.network, self.bounds[variable])
+        self.bounds[variable].width() > 0.0
     }
 
     /// Fixes each variable at its value, or as near as its range allows. False, and no change, if
@@ -72,14 +72,34 @@ impl Fixing {
         holds
     }
 
+    /// Leaves out those that conflict with the ones before them. False if that is all of them.
+    pub fn fix_most(&mut self, values: &[(usize, f64)]) -> bool {
+        if self.fix(values) {
+            return true;
+        }
+        let (first, second) = values.split_at(values.len() / 2);
+        !first.is_empty() && (self.fix_most(first) | self.fix_most(second))
+    }
+
+    pub fn pin_narrow(&mut self) {
+        pin_narrow(&self.network, &mut self.bounds);
+    }
+
     /// The program on the box, with the same numbers for the variables.
-    pub fn rest(&mut self, guide: &[f64]) -> Result<Program, Infeasible> {
-        self.propagation.run_and_pin((&self.network, &self.objective), &mut self.bounds, guide)?;
+    pub fn rest(&mut self) -> Program {
+        self.pin_narrow();
+        for Operation { result, arguments, function } in &self.program.operations {
+            if arguments.iter().all(|&j| self.bounds[j].width() == 0.0) {
+                let at: Small<f64> = arguments.iter().map(|&j| self.bounds[j].lower).collect();
+                let value = self.bounds[*result].clamp(function.value(&at));
+                self.bounds[*result] = Interval::point(if value.is_finite() { value } else { 0.0 });
+            }
+        }
         self.propagation.work += WORK_OF_COPY * self.size;
         let (program, bounds) = (&self.program, &self.bounds);
         let rows = |rows: &[Row]| rows.iter().filter_map(|row| shortened(row, bounds)).collect();
         let is_open = |variables: &[usize]| variables.iter().any(|&j| bounds[j].width() > 0.0);
-        Ok(Program {
+        Program {
             bounds: bounds.clone(),
             is_integral: program.is_integral.clone(),
             objective: program.objective.clone(),
@@ -89,7 +109,7 @@ impl Fixing {
             constraints: program.constraints.clone(),
             blocks: program.blocks.iter().filter(|it| is_open(&it.variables)).cloned().collect(),
             tolerance: program.tolerance,
-        })
+        }
     }
 
     /// `None` if it is settled. With one free factor, a product is linear.
@@ -98,10 +118,8 @@ impl Fixing {
         let ranges: Small<Interval> = arguments.iter().map(|&j| self.bounds[j]).collect();
         let free: Vec<usize> = (0..ranges.len()).filter(|&i| ranges[i].width() > 0.0).collect();
         let mut at: Small<f64> = ranges.iter().map(|range| range.lower).collect();
-        if free.is_empty() && self.bounds[*result].width() == 0.0 {
-            return None;
-        }
         let function = match (function, &free[..]) {
+            (_, []) => return None,
             (Function::Linear { coefficients, .. }, _) => {
                 free.iter().for_each(|&i| at[i] = 0.0);
                 let coefficients = free.iter().map(|&i| coefficients[i]).collect();

@@ -4,12 +4,16 @@
 //! It gives points to the referee and claims no bound, so no fixing needs to be valid. Each kind of
 //! neighbourhood grows until its searches no longer end, and gets work as it has paid.
 
+mod diving;
 mod fixing;
 mod nearness;
 
+use super::completion::Completion;
 use super::{Program, Tree};
+use crate::model::Interval;
 use crate::search::{Ending, Referee, Search, Settings};
 use crate::signomial::Function;
+use diving::Dive;
 use fixing::Fixing;
 use nearness::Nearness;
 
@@ -27,6 +31,8 @@ enum Kind {
     Local,
     /// As `Differing`, and fixes a factor of each product, so that the rest is nearly linear.
     Linear,
+    /// Rounds along local solves, in a neighbourhood of any size.
+    Dive,
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +47,8 @@ struct Arm {
 pub struct Neighbourhoods {
     fixing: Fixing,
     nearness: Nearness,
+    completion: Completion,
+    is_input: Vec<bool>,
     /// The inputs that are integers, and the others that a curved operation depends on.
     integers: Vec<usize>,
     curved: Vec<usize>,
@@ -58,17 +66,21 @@ impl Neighbourhoods {
         let inputs = network.splittable.iter().filter(|&&j| !is_defined[j] && fixing.is_free(j));
         let (integers, curved): (Vec<usize>, Vec<usize>) =
             inputs.partition(|&&j| network.is_integral[j]);
+        let mut is_input = vec![false; is_defined.len()];
+        integers.iter().chain(&curved).for_each(|&j| is_input[j] = true);
         let applies = |kind: &Kind| {
-            15.0 as u32 >> (*kind as u32) & 1 == 1
+            31.0 as u32 >> (*kind as u32) & 1 == 1
                 && match kind {
                     Kind::Near | Kind::Differing => !integers.is_empty(),
-                    Kind::Local | Kind::Linear => !curved.is_empty(),
+                    Kind::Local | Kind::Linear | Kind::Dive => !curved.is_empty(),
                 }
         };
-        let kinds = [Kind::Differing, Kind::Near, Kind::Linear, Kind::Local];
+        let kinds = [Kind::Differing, Kind::Dive, Kind::Near, Kind::Linear, Kind::Local];
         let arm = |kind| Arm { kind, size: FIRST_SIZE, work: 0.0, successes: 0.0 };
         Self {
             nearness: Nearness::new(network),
+            completion: Completion::new(network, &fixing.objective.terms),
+            is_input,
             arms: kinds.into_iter().filter(applies).map(arm).collect(),
             fixing,
             integers,
@@ -88,7 +100,11 @@ impl Neighbourhoods {
         work: u64,
     ) -> u64 {
         let cost = |arm: &Arm| arm.work / (1.0 + arm.successes);
+        let suits = |&index: &usize| {
+            best.is_some() || !matches!(self.arms[index].kind, Kind::Local | Kind::Near)
+        };
         let Some(index) = (0..self.arms.len())
+            .filter(suits)
             .min_by(|&a, &b| cost(&self.arms[a]).total_cmp(&cost(&self.arms[b])))
         else {
             return work;
@@ -96,15 +112,33 @@ impl Neighbourhoods {
         let (Arm { kind, size, .. }, cutoff) = (self.arms[index], referee.cutoff());
         let before = self.work + self.fixing.work();
         self.fixing.free_all();
-        self.fix(kind, size as usize, guide, best);
-        let rest = self.fixing.rest(best.unwrap_or(guide)).ok();
-        let ending = match rest.and_then(|rest| Tree::new(rest, Vec::new())) {
-            None => Ending::Exhausted,
-            Some(tree) => {
-                let mut search = Search::new(tree.in_haste(), Settings::default());
-                let ending = search.run(referee, work);
-                self.work += search.progress().work;
-                ending
+        self.fixing.propagation.leniency =
+            if matches!(kind, Kind::Local | Kind::Linear) { 0.02 } else { 1e-5 };
+        let ending = if kind == Kind::Dive {
+            self.dive(guide, best, referee, work);
+            Ending::Exhausted
+        } else {
+            self.fix(kind, size as usize, guide, best);
+            let mut rest = self.fixing.rest();
+            let is_aimless = cutoff == f64::INFINITY && self.random.f64() < 0.5;
+            if is_aimless {
+                rest.objective =
+                    self.integers.iter().map(|&j| (j, self.random.f64() - 0.5)).collect();
+            }
+            match Tree::new(rest, Vec::new()) {
+                None => Ending::Exhausted,
+                Some(tree) => {
+                    let mut search = Search::new(tree.in_haste(), Settings::default());
+                    let mut ending = search.run(referee, work);
+                    if ending == Ending::Paused
+                        && search.progress().nodes < 3
+                        && !referee.must_stop()
+                    {
+                        ending = search.run(referee, search.progress().work);
+                    }
+                    self.work += search.progress().work;
+                    ending
+                }
             }
         };
         let (spent, arm) = (self.work + self.fixing.work() - before, &mut self.arms[index]);
@@ -134,7 +168,7 @@ impl Neighbourhoods {
         self.random.shuffle(&mut seeds);
         seeds.truncate(match kind {
             Kind::Near | Kind::Local => self.random.usize(1..=2),
-            Kind::Differing | Kind::Linear => self.random.usize(1..=size),
+            _ => self.random.usize(1..=size),
         });
         let order = self.nearness.order(&seeds, &mut self.random);
         self.work += 200 * order.len() as u64;
@@ -144,22 +178,52 @@ impl Neighbourhoods {
         let far: Vec<_> = near.iter().skip(size).rev().map(|&j| (j, target[j])).collect();
         if kind == Kind::Linear {
             let cover: Vec<_> = self.cover().into_iter().map(|j| (j, target[j])).collect();
-            self.fix_most(&cover, best.is_some());
+            self.fixing.fix_most(&cover);
         }
-        self.fix_most(&far, best.is_some());
+        self.fixing.fix_most(&far);
     }
 
-    /// Leaves out those that conflict with the ones before them.
-    fn fix_most(&mut self, values: &[(usize, f64)], are_likely: bool) {
-        if are_likely && self.fixing.fix(values) {
-            return;
+    fn dive(&mut self, guide: &[f64], best: Option<&[f64]>, referee: &dyn Referee, work: u64) {
+        let mut start = best.unwrap_or(guide).to_vec();
+        let count = if self.integers.is_empty() { self.curved.len() } else { self.integers.len() };
+        let size = (2.0 * count as f64).powf(0.3 + 0.7 * self.random.f64()) as usize + 1;
+        if best.is_some() && !self.integers.is_empty() {
+            let kind = if self.random.bool() { Kind::Near } else { Kind::Differing };
+            self.fix(kind, size, guide, best);
         }
-        for chunk in values.chunks(1 + values.len() / 100) {
-            for value in chunk.chunks(1) {
-                if self.fixing.is_free(value[0].0) {
-                    self.fixing.fix(value);
-                }
+        // A start at the best solution would end there.
+        let pull = if best.is_some() { self.random.f64() } else { 0.0 };
+        let (shakes, bounds) = (self.random.f64() < 0.5, &self.fixing.bounds);
+        if shakes || (self.integers.is_empty() && best.is_some()) {
+            let all = [&self.integers[..], &self.curved].concat();
+            let seed = all[self.random.usize(..all.len())];
+            let mut near = self.nearness.order(&[seed], &mut self.random);
+            near.retain(|&j| self.is_input[j] && bounds[j].width() > 0.0);
+            for j in near.into_iter().take(size) {
+                let reach = bounds[j]
+                    .intersect(Interval::point(bounds[j].clamp(start[j])).widen(10.0, 10.0));
+                start[j] = reach.lower + self.random.f64() * reach.width();
             }
+        } else {
+            start.iter_mut().zip(guide).for_each(|(x, lp)| *x += pull * (lp - *x));
+        }
+        start.resize(bounds.len(), 0.0);
+        start
+            .iter_mut()
+            .zip(bounds)
+            .for_each(|(x, range)| *x = range.clamp(if x.abs() < 1e15 { *x } else { 0.0 }));
+        self.completion.complete(&self.fixing.network, &mut start);
+        start.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+        let mut dive = Dive {
+            until: self.fixing.work() + (5.0 * work as f64) as u64,
+            fixing: &mut self.fixing,
+            completion: &self.completion,
+            integers: &self.integers,
+            cutoff: referee.sufficient_bound(),
+            threshold: [0.5, 0.2, 0.05, 0.7][self.random.usize(..4)],
+        };
+        if let Some(point) = dive.run(&start) {
+            referee.offer(&point, None);
         }
     }
 
