@@ -11,6 +11,7 @@ mod dual;
 mod elimination;
 mod factors;
 mod lists;
+mod packed;
 mod pricing;
 mod primal;
 mod proof;
@@ -22,5 +23,6 @@ mod tests;
 
 pub use basis::Saved;
 pub use dual::{Dual, Task};
+pub use packed::Packed;
 pub use proof::Infeasible;
 pub use row::{Row, grain};

@@ -59,7 +59,6 @@ impl Pricing {
         pricing
     }
 
-    #[cfg(feature = "record-lps")]
     pub fn all(&self) -> &[Rc<Row>] {
         &self.rows
     }

@@ -72,6 +72,10 @@ impl<R: Relaxation> Search<R> {
         &self.relaxation
     }
 
+    pub fn relaxation_mut(&mut self) -> &mut R {
+        &mut self.relaxation
+    }
+
     /// Gives up its open nodes and the bound of the rest, and has only `next` to search from now on.
     /// It must have no other threads.
     pub fn exchange(&mut self, next: Option<Open<R::Node>>) -> (Vec<Open<R::Node>>, f64) {

@@ -7,6 +7,8 @@ use super::relaxation::{Open, Relaxation};
 
 /// Beyond this many bytes, a dive finishes each node that it takes before it takes another.
 const CAPACITY: usize = 12 << 20;
+/// The nodes with the lowest bounds may have so many bytes more, for what speeds them up.
+const WARM: usize = 12 << 20;
 /// A dive takes nodes whose bounds are within this share of the gap above the lowest.
 pub const NEAR: f64 = 0.3;
 /// One in this many dives looks for a solution, whatever its bounds, and is this much longer.
@@ -46,11 +48,21 @@ pub struct Queue<R: Relaxation> {
     pub dives: u64,
     pushed: u64,
     pub bytes: usize,
+    /// The bytes after the latest cooling.
+    cooled: usize,
 }
 
 impl<R: Relaxation> Queue<R> {
     pub fn new() -> Self {
-        Self { heap: BinaryHeap::new(), dive: Vec::new(), dived: 0, dives: 0, pushed: 0, bytes: 0 }
+        Self {
+            heap: BinaryHeap::new(),
+            dive: Vec::new(),
+            dived: 0,
+            dives: 0,
+            pushed: 0,
+            bytes: 0,
+            cooled: 0,
+        }
     }
 
     pub fn push(&mut self, open: Open<R::Node>) {
@@ -60,6 +72,22 @@ impl<R: Relaxation> Queue<R> {
     pub fn put_on_heap(&mut self, open: Open<R::Node>) {
         (self.pushed, self.bytes) = (self.pushed + 1, self.bytes + Self::bytes_of(&open));
         self.heap.push(Entry(open, self.pushed));
+        self.cooled = self.cooled.min(self.bytes);
+        if self.bytes > self.cooled + WARM && R::DIVES {
+            self.cool();
+        }
+    }
+
+    fn cool(&mut self) {
+        let mut entries = std::mem::take(&mut self.heap).into_sorted_vec();
+        self.bytes = 0;
+        for Entry(open, _) in entries.iter_mut().rev() {
+            if self.bytes > 1.0 as usize * WARM {
+                R::cool(&mut open.node);
+            }
+            self.bytes += Self::bytes_of(open);
+        }
+        (self.heap, self.cooled) = (entries.into(), self.bytes);
     }
 
     fn bytes_of(open: &Open<R::Node>) -> usize {
@@ -100,11 +128,13 @@ impl<R: Relaxation> Queue<R> {
     /// A dive goes on while its bounds are near the lowest, and for a while only.
     pub fn pop(&mut self, relaxation: &R, threshold: f64) -> Option<Open<R::Node>> {
         let (lowest, goes_deep) = (self.bound(), self.seeks_solution(threshold));
-        let near = lowest + NEAR * (threshold - lowest);
+        let near = lowest + 0.3 * (threshold - lowest);
         let length = R::DIVE_LENGTH * if goes_deep { SEEKING_FACTOR } else { 1 };
         while let Some(open) = self.dive.pop() {
             let is_near = goes_deep || open.bound <= near || near.is_nan();
-            if self.bytes > CAPACITY || (is_near && self.dived < length) {
+            if self.cooled.min(self.bytes) > WARM + CAPACITY
+                || (is_near && self.dived < length * 4.0 as u32 / 4)
+            {
                 self.dived += 1;
                 return Some(open);
             }

@@ -103,6 +103,9 @@ pub trait Relaxation {
         node
     }
 
+    /// Drops what a waiting node can do without, as memory is short.
+    fn cool(_: &mut Self::Node) {}
+
     /// What a waiting node holds beyond its own size.
     fn bytes(node: &Self::Node) -> usize;
 

@@ -61,6 +61,15 @@ impl History {
         Self { records: vec![Default::default(); variables + 1], tries_children: true }
     }
 
+    /// Gives both the longer of each two records.
+    pub fn share(&mut self, other: &mut Self) {
+        let [own, others] =
+            [self, other].map(|it| it.records.as_flattened_mut().as_flattened_mut());
+        for (own, other) in own.iter_mut().zip(others) {
+            if own.count < other.count { *own = *other } else { *other = *own }
+        }
+    }
+
     /// Notes the bound that a child reached, and returns its gain.
     pub fn learn(&mut self, bounding: &Bounding, origin: Origin, bound: f64) -> f64 {
         let (Origin { split, child, base }, all) = (origin, self.records.len() - 1);

@@ -2,15 +2,17 @@
 //! [`Tree`], and gives back the boxes that it has left open.
 //!
 //! Valid because a job is a search of its box: what it leaves open, and the bound of the rest, cover
-//! that box. Each thread learns its own basis and record of splits, so a run need not repeat.
+//! that box. The threads share their record of splits as timing allows, so a run need not repeat.
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::choice::History;
 use super::program::Program;
-use super::tree::{Changes, Node, Tree};
+use super::shelf::Shelved;
+use super::tree::{Node, Tree};
 use crate::convex::Effort;
 use crate::model::{Interval, Runaway};
 use crate::search::{
@@ -36,12 +38,22 @@ pub struct Divided {
 
 struct Shared {
     program: Mutex<Program>,
+    history: Mutex<History>,
     /// The bits of the search's threshold.
     threshold: AtomicU64,
 }
 
+impl Shared {
+    /// No thread waits for that.
+    fn share_history(&self, search: &mut Search<Tree>) {
+        if let Ok(mut history) = self.history.try_lock() {
+            search.relaxation_mut().history.share(&mut history);
+        }
+    }
+}
+
 /// A box, which is the root if it has no changes, and its depth.
-pub struct Parcel(Option<Changes>, u32);
+pub struct Parcel(Option<Shelved>, u32);
 
 #[derive(Default)]
 pub struct Findings {
@@ -62,7 +74,11 @@ impl Divided {
     /// `None` if every variable is fixed.
     pub fn new(program: Program, audited: Vec<Vec<f64>>, threads: usize) -> Option<Self> {
         let tree = Tree::new(program.clone(), audited)?;
-        let shared = Arc::new(Shared { program: Mutex::new(program), threshold: 0.into() });
+        let shared = Arc::new(Shared {
+            program: Mutex::new(program),
+            history: Mutex::new(tree.history.clone()),
+            threshold: 0.into(),
+        });
         Some(Self { tree, shared, threads: threads as u64, beginning: 0, reserved: 0 })
     }
 }
@@ -120,12 +136,14 @@ impl Worker {
         }
         if !is_root || has_root {
             deputy.near.set(open.bound + NEAR * (deputy.sufficient_bound() - open.bound));
+            shared.share_history(&mut self.search);
             rest = self.search.exchange(Some(open)).1;
             nodes = go_on(&mut self.search, allowed).1;
         }
+        shared.share_history(&mut self.search);
         let (left, floor) = self.search.exchange(None);
         let parcel = |open: Open<Node>| {
-            (Parcel(Some(self.search.relaxation().changes(open.node)), open.depth), open.bound)
+            (Parcel(Some(self.search.relaxation().shelved(open.node)), open.depth), open.bound)
         };
         let mut children: Vec<_> = left.into_iter().map(parcel).collect();
         children.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -242,7 +260,11 @@ impl Relaxation for Divided {
     }
 
     fn bytes(parcel: &Parcel) -> usize {
-        parcel.0.as_deref().map_or(0, size_of_val)
+        parcel.0.as_ref().map_or(0, Shelved::bytes)
+    }
+
+    fn cool(parcel: &mut Parcel) {
+        parcel.0.iter_mut().for_each(Shelved::cool);
     }
 
     fn witnesses(&self, parcel: &Parcel) -> Vec<(usize, f64)> {

@@ -17,6 +17,7 @@ mod products;
 mod program;
 mod propagation;
 mod quotients;
+mod shelf;
 mod squeezing;
 #[cfg(test)]
 mod tests;

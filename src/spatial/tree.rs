@@ -9,6 +9,7 @@ use super::completion::Completion;
 use super::descent::{Descent, Goal};
 use super::pinning::pin_narrow;
 use super::program::Program;
+use super::shelf::{Shelved, Source};
 use super::squeezing;
 use crate::lp::Infeasible;
 use crate::model::Interval;
@@ -25,25 +26,15 @@ const TIGHTENINGS: usize = 2;
 /// Values this near are equal, as they are to SCIP.
 const EPSILON: f64 = 1e-9;
 
-/// How a box differs from the root's.
-pub type Changes = Box<[(usize, Interval)]>;
-
 pub enum Node {
     /// With a basis and cuts.
     Warm(Box<(Region, Source)>),
-    Shelved(Changes),
-}
-
-#[derive(Clone, Copy)]
-pub enum Source {
-    Root,
-    Shelf,
-    Split(Origin),
+    Shelved(Shelved),
 }
 
 pub struct Tree {
     bounding: Bounding,
-    history: History,
+    pub history: History,
     completion: Completion,
     /// The root before it was bounded, and after.
     whole: Region,
@@ -90,22 +81,15 @@ impl Tree {
     fn unpack(&self, node: Node, bound: f64) -> (Region, Source) {
         match node {
             Node::Warm(warm) => *warm,
-            Node::Shelved(changes) => {
-                let mut region = Region { bound, ..self.root.clone() };
-                for (j, bounds) in changes {
-                    region.bounds[j] = region.bounds[j].intersect(bounds);
-                }
-                (region, Source::Shelf)
-            }
+            Node::Shelved(shelved) => shelved.unpack(&self.root, bound, &self.bounding),
         }
     }
 
-    pub fn changes(&self, node: Node) -> Changes {
+    pub fn shelved(&self, node: Node) -> Shelved {
         match node {
-            Node::Shelved(changes) => changes,
+            Node::Shelved(shelved) => shelved,
             Node::Warm(warm) => {
-                let all = self.bounding.network.splittable.iter().map(|&j| (j, warm.0.bounds[j]));
-                all.filter(|&(j, bounds)| bounds != self.root.bounds[j]).collect()
+                Shelved::new(&warm.0, warm.1, &self.root, &self.bounding.network.splittable)
             }
         }
     }
@@ -256,13 +240,10 @@ impl Tree {
 
     fn holds(&self, node: &Node, point: &[f64], relative: f64, absolute: f64) -> bool {
         let holds =
-            |j: usize, bounds: &Interval| bounds.widen(relative, absolute).contains(point[j]);
-        let is_in = |region: &Region| region.bounds.iter().enumerate().all(|(j, b)| holds(j, b));
+            |j: usize, bounds: Interval| bounds.widen(relative, absolute).contains(point[j]);
         match node {
-            Node::Warm(warm) => is_in(&warm.0),
-            Node::Shelved(changes) => {
-                is_in(&self.root) && changes.iter().all(|(j, b)| holds(*j, b))
-            }
+            Node::Warm(warm) => warm.0.bounds.iter().enumerate().all(|(j, &it)| holds(j, it)),
+            Node::Shelved(shelved) => shelved.all(&self.root, holds),
         }
     }
 }
@@ -314,11 +295,17 @@ impl Relaxation for Tree {
     }
 
     fn shelve(&self, node: Node) -> Node {
-        Node::Shelved(self.changes(node))
+        Node::Shelved(self.shelved(node))
+    }
+
+    fn cool(node: &mut Node) {
+        if let Node::Shelved(shelved) = node {
+            shelved.cool();
+        }
     }
 
     fn bytes(node: &Node) -> usize {
-        if let Node::Shelved(changes) = node { size_of_val(&**changes) } else { 0 }
+        if let Node::Shelved(shelved) = node { shelved.bytes() } else { 0 }
     }
 
     fn witnesses(&self, node: &Node) -> Vec<(usize, f64)> {
