@@ -4,7 +4,6 @@ use scip_wrapper::Result;
 
 use super::heuristics::{corner_search, local_search, neighbourhoods, shortcuts};
 use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
-use super::instance::overrides::AGGREGATION_ROUNDS;
 use super::instance::{Part, Switch};
 use super::reformulate::{cleared_constraints, factored_form};
 use super::safeguards::{
@@ -51,7 +50,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("subsolves", shortcuts::include_sub_solves, &[Auto], "lower limits/nodes in the sub-solves of heuristics while the main tree is small"),
     new("multistart", shortcuts::include_multistart, &[Auto], "lower heuristics/multistart/nrndpoints to 20 once there is a solution"),
     new("mpec", shortcuts::include_mpec, &[Auto], "set heuristics/mpec/freq to -1 once there is a good solution"),
-    new("rootrounds", |part| part.change_parameter(AGGREGATION_ROUNDS, "10"), &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
+    new("rootrounds", shortcuts::include_root_rounds, &[Auto], "lower separating/aggregation/maxroundsroot to 10"),
     new("dualtolerance", dual_tolerance::include, &[Auto], "tighten the LP solver's dual tolerance to 1e-9, against wrong LP bounds"),
 ];
 

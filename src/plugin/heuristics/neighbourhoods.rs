@@ -55,7 +55,7 @@ impl Run {
         (self.searched, self.others) = (searched, self.others + work);
         let fresh = (self.paid_at + 1e8) / (self.spent + 1e8);
         let share = 0.03 + 0.5 * fresh * fresh;
-        self.credit += share * work.min(self.others - 1e8).max(0.0);
+        self.credit += room(plugin) * share * work.min(self.others - 1e8).max(0.0);
     }
 
     fn prepare(&mut self, plugin: &Plugin) -> Result<()> {
@@ -74,6 +74,13 @@ impl Run {
     }
 }
 
+/// From 0 to 1: how much a better solution could gain.
+fn room(plugin: &Plugin) -> f64 {
+    let bound = plugin.proved_bound().max(plugin.sense() * plugin.scip.dual_bound());
+    let gap = (plugin.cutoff() - bound) / plugin.cutoff().abs();
+    if gap.is_finite() { (gap / 0.01).clamp(0.1, 1.0) } else { 1.0 }
+}
+
 impl Heuristic for Searcher {
     fn search(&self, scip: Scip, _: Moment, author: Author) -> Result<Effect> {
         let (plugin, account, mut run) =
@@ -87,7 +94,7 @@ impl Heuristic for Searcher {
         } else if run.searched_program.is_none() {
             account.time(|| run.prepare(plugin))?;
         }
-        let patience = (0.3 * run.others).min(3e8);
+        let patience = (0.3 * run.others).min(3e8) * room(plugin);
         let Run {
             found_at,
             searched_program: Some((neighbourhoods, link)),

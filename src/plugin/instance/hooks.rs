@@ -1,5 +1,6 @@
 //! What techniques that have no SCIP plugin of their own ask of the shared ones.
 
+use super::state::Plugin;
 use super::statistics::Ledger;
 use crate::cuts::{GraphFamily, TermFamily};
 use crate::signomial::Term;
@@ -11,14 +12,20 @@ pub struct TermService {
     pub family: Option<TermFamily>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Allowance {
+    pub nodes: u64,
+    pub work: u64,
+}
+
 #[derive(Default)]
 pub struct Hooks {
     pub terms: HookList<TermService>,
     pub graphs: HookList<GraphFamily>,
     /// Names and values of SCIP's parameters, set at a model's first signomial term.
     pub parameters: HookList<(&'static str, &'static str)>,
-    /// The nodes that a sub-solve may take, given those of SCIP's main tree.
-    pub sub_solve_nodes: HookList<Box<dyn Fn(u64) -> u64>>,
+    /// What a sub-solve may take, given the instance that makes it.
+    pub allowances: HookList<fn(&Plugin) -> Allowance>,
 }
 
 /// Each hook comes with its technique's position.

@@ -11,7 +11,7 @@ mod state;
 mod statistics;
 
 pub use findings::Doubt;
-pub use hooks::TermService;
+pub use hooks::{Allowance, TermService};
 pub use part::Part;
 pub use setting::{Setting, Switch};
 pub use state::{Origin, Plugin};

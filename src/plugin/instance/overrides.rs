@@ -115,8 +115,9 @@ impl Overrides {
         self.are_in_force.get()
     }
 
-    pub fn is_in_force(&self, name: &str) -> bool {
-        self.are_in_force.get() && self.values.borrow().iter().any(|known| known.0 == name)
+    pub fn in_force(&self, name: &str) -> Option<&'static str> {
+        let values = self.values.borrow();
+        values.iter().find(|known| known.0 == name && self.are_in_force.get()).map(|known| known.1)
     }
 }
 

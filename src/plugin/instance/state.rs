@@ -8,7 +8,7 @@ use scip_wrapper::plugin::Var;
 use scip_wrapper::{Result, Scip};
 
 use super::findings::Findings;
-use super::hooks::Hooks;
+use super::hooks::{Allowance, Hooks};
 use super::overrides::Overrides;
 use super::parameters::{self, Limits};
 use super::statistics::{Concurrent, Ledger};
@@ -26,8 +26,8 @@ pub enum Origin {
     Copy,
     /// A copy that SCIP made while solving, mostly for a heuristic.
     SubSolve {
-        /// The nodes that it may take, if the parent has signomial terms.
-        nodes: Option<u64>,
+        /// What it may take, if a technique limits that.
+        allowance: Option<Allowance>,
     },
 }
 
@@ -104,7 +104,7 @@ impl Plugin {
         }
         self.has_terms.set(false);
         // Only a solve that already has a node limit expects to be cut short.
-        if let Origin::SubSolve { nodes: Some(nodes) } = self.origin
+        if let Origin::SubSolve { allowance: Some(Allowance { nodes, .. }) } = self.origin
             && self.scip.param::<i64>(NODE_LIMIT)? > nodes as i64
             && !self.scip.is_param_fixed(NODE_LIMIT)
         {
@@ -217,6 +217,11 @@ impl Plugin {
         Ok(structure.clone())
     }
 
+    /// Whether the model is one on which the plugin searches for itself.
+    pub fn is_taken(&self) -> bool {
+        self.has_terms() || (1.0 > 0.0 && self.is_full_solve() && self.takes_any_model())
+    }
+
     /// Whether a signomial term was detected or reformulated.
     pub fn has_terms(&self) -> bool {
         self.has_terms.get()
@@ -239,14 +244,13 @@ impl Plugin {
         Ok(())
     }
 
-    /// The nodes that a sub-solve may take, if a technique limits them.
-    pub fn sub_solve_nodes(&self) -> Option<u64> {
+    /// What a sub-solve may take, if a technique limits that.
+    pub fn allowance(&self) -> Option<Allowance> {
         let hooks = self.hooks.borrow();
-        let (index, nodes) =
-            hooks.sub_solve_nodes.active(&self.ledger).find(|_| self.has_terms())?;
+        let (index, allowance) = hooks.allowances.active(&self.ledger).find(|_| self.is_taken())?;
         let account = &self.ledger.accounts[index];
         account.call(|| account.count(true));
-        Some(nodes(self.scips_nodes()))
+        Some(allowance(self))
     }
 
     /// The statistics show the terms of the run that has the most.

@@ -87,7 +87,7 @@ impl NonlinearHandler for TermHandler {
         let plugin = &self.0;
         let origin = match plugin.scip.is_solving() && !plugin.scip.has_status() {
             false => Origin::Copy,
-            true => Origin::SubSolve { nodes: plugin.sub_solve_nodes() },
+            true => Origin::SubSolve { allowance: plugin.allowance() },
         };
         (plugin.include)(target, origin, self.0.ledger.concurrent.clone())?;
         let mut accounts = plugin.ledger.accounts.iter();
