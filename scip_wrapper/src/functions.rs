@@ -348,6 +348,8 @@ scip_functions! {
     fn SCIPnewProbingNode(*mut SCIP) -> SCIP_RETCODE;
     fn SCIPbacktrackProbing(*mut SCIP, c_int) -> SCIP_RETCODE;
     fn SCIPgetProbingDepth(*mut SCIP) -> c_int;
+    fn SCIPtightenVarLbGlobal(*mut SCIP, *mut SCIP_VAR, f64, c_uint, *mut c_uint, *mut c_uint) -> SCIP_RETCODE;
+    fn SCIPtightenVarUbGlobal(*mut SCIP, *mut SCIP_VAR, f64, c_uint, *mut c_uint, *mut c_uint) -> SCIP_RETCODE;
     fn SCIPchgVarLbProbing(*mut SCIP, *mut SCIP_VAR, f64) -> SCIP_RETCODE;
     fn SCIPchgVarUbProbing(*mut SCIP, *mut SCIP_VAR, f64) -> SCIP_RETCODE;
     fn SCIPpropagateProbing(*mut SCIP, c_int, *mut c_uint, *mut c_longlong) -> SCIP_RETCODE;

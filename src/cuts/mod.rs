@@ -2,6 +2,7 @@
 
 pub mod curve;
 pub mod denominators;
+pub mod growth;
 pub mod hull;
 pub mod intersection;
 pub mod log_lift;

@@ -5,7 +5,7 @@ use scip_wrapper::Result;
 use super::heuristics::{corner_search, local_search, neighbourhoods, shortcuts};
 use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::{Part, Switch};
-use super::reformulate::{cleared_constraints, factored_form};
+use super::reformulate::{bounds, cleared_constraints, factored_form};
 use super::safeguards::{
     aggregations, cancellation, domains, dual_tolerance, false_reductions, row_basis, slack,
     symmetry, verification,
@@ -41,6 +41,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("cancellation", cancellation::include, &[Auto], "keep SCIP from tightening bounds by the objective while a huge bound would drown its value in rounding"),
     new("rowbasis", row_basis::include, &[Auto], "keep the LP solver from a step that corrupts memory next to a pole"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
+    new("growth", bounds::include_growth, &[Auto], "bound a variable by the power of it that outgrows the others in a constraint"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),
     new("tree", in_lineup, &[Auto], "run a second branch and bound, with cheap nodes, in turns with SCIP's"),
     new("general", in_lineup, &[Auto], "run `tree` and `localsearch` on nonlinear models without signomial terms too"),

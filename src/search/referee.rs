@@ -9,6 +9,9 @@ pub trait Referee {
     /// Shows a point of a box, with whole integers, that may be near a solution.
     fn suggest(&self, _point: &[f64], _bounds: &[Interval]) {}
 
+    /// Tells that every solution below the cutoff has these variables within their ranges.
+    fn confine(&self, _variables: &[usize], _ranges: &[Interval]) {}
+
     /// The value to beat; infinite if there is none. It never rises.
     fn cutoff(&self) -> f64;
 

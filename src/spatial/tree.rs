@@ -143,6 +143,7 @@ impl Tree {
                 base = squeezing::run(&mut self.bounding, region, base, EFFORT)?;
             }
             self.root = region.clone();
+            at.referee.confine(&self.bounding.network.splittable, &region.bounds);
         }
         let gap = self.bounding.gap(base);
         let mut splits = candidates::splits(&mut self.bounding, &region.bounds, gap, NOISE);
@@ -271,7 +272,10 @@ impl Relaxation for Tree {
     fn finish(&mut self, open: Open<Node>, (): (), at: &Situation) -> Split<Node> {
         let (before, (mut region, source)) =
             (self.bounding.work(), self.unpack(open.node, open.bound));
-        self.bounding.objective.sides.upper = at.threshold;
+        // The root's box must hold whatever gap the user asks for later.
+        let is_root = matches!(source, Source::Root) && !self.is_hasty;
+        self.bounding.objective.sides.upper =
+            if is_root { at.referee.cutoff() } else { at.threshold };
         let (children, given_up) = match self.expand(&mut region, source, open.depth, at) {
             Ok(None) => (Vec::new(), region.bound),
             children => (children.ok().flatten().unwrap_or_default(), f64::INFINITY),

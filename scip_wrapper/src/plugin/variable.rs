@@ -82,6 +82,37 @@ impl Scip {
         unsafe { self.to_bounds(get!(SCIPvarGetLbGlobal(var.0)), get!(SCIPvarGetUbGlobal(var.0))) }
     }
 
+    /// While presolving or solving. Returns whether a bound has changed. A small gain is left out, as
+    /// is an end that would leave no value.
+    pub fn narrow_globally(self, var: Var, (lower, upper): Bounds) -> Result<bool> {
+        let (scip, mut is_empty, mut changes) = (self.as_ptr(), 0, [0; 2]);
+        let (old_lower, old_upper) = self.global_bounds(var);
+        // SAFETY: the handles are valid, and SCIP checks its stage.
+        unsafe {
+            if var.is_active() && old_lower < lower && lower < old_upper {
+                call!(SCIPtightenVarLbGlobal(
+                    scip,
+                    var.0,
+                    lower,
+                    0,
+                    &mut is_empty,
+                    &mut changes[0]
+                ))?;
+            }
+            if var.is_active() && old_lower < upper && upper < old_upper {
+                call!(SCIPtightenVarUbGlobal(
+                    scip,
+                    var.0,
+                    upper,
+                    0,
+                    &mut is_empty,
+                    &mut changes[1]
+                ))?;
+            }
+        }
+        Ok(changes != [0; 2])
+    }
+
     pub fn value(self, point: Point, var: Var) -> f64 {
         // SAFETY: the handles are valid, and a null solution stands for the current one.
         unsafe { get!(SCIPgetSolVal(self.as_ptr(), point.0, var.0)) }

@@ -227,7 +227,8 @@ impl Contest {
         if scip.open_nodes() == 0 && self.take_turns()? == Ending::Exhausted {
             return Ok(Effect::Cutoff);
         }
-        self.leave_if_stopped().map(|()| Effect::DidNotFind)
+        let effect = own_tree::hand_box_over(plugin)?;
+        self.leave_if_stopped().map(|()| effect)
     }
 
     fn take_turns(&self) -> Result<Ending> {

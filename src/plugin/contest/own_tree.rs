@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use scip_wrapper::Result;
-use scip_wrapper::plugin::{Author, Lp};
+use scip_wrapper::plugin::{Author, Effect, Lp};
 
 use super::host::{Contestant, Host};
 use super::lineup::{self, Entrant};
@@ -15,6 +15,7 @@ use crate::plugin::instance::Plugin;
 use crate::plugin::problem::meter::Meter;
 use crate::plugin::problem::program;
 use crate::plugin::problem::structure::Structure;
+use crate::plugin::reformulate::bounds;
 use crate::search::{Ending, Progress, Referee, Relaxation, Search, Settings};
 use crate::spatial::{Divided, Tree};
 
@@ -24,6 +25,9 @@ const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
 
 /// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
 const LONG_ROOT: f64 = 1.5e8;
+
+/// A larger bound would only harm SCIP's LPs.
+const MAX_BOUND: f64 = 1e9;
 
 /// When the tree has had its chance to join this run.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
@@ -41,6 +45,20 @@ pub fn is_in_long_root(plugin: &Plugin) -> bool {
         && scip.depth() == 0
         && scip.has_optimal_lp()
         && Meter::default().take(scip)[0] > LONG_ROOT
+}
+
+/// Gives SCIP the box of the tree's root, once there is one. Only a propagator may call it.
+pub fn hand_box_over(plugin: &Plugin) -> Result<Effect> {
+    let (ranges, mut effect) =
+        (std::mem::take(&mut plugin.findings.borrow_mut().ranges), Effect::DidNotFind);
+    let usable = |upper: f64| if upper.abs() < MAX_BOUND { upper } else { f64::INFINITY };
+    for (var, range, binds) in ranges {
+        let range = Interval::new(-usable(-range.lower), usable(range.upper));
+        if 1.0 > 0.0 && bounds::narrow(plugin, plugin.ledger.account("tree"), var, range, binds)? {
+            effect = Effect::ReducedDomain;
+        }
+    }
+    Ok(effect)
 }
 
 struct OwnTree<R: Relaxation>(Search<R>, Books);
@@ -134,6 +152,17 @@ impl Referee for Transformed<'_> {
             let payoff = local_search::payoff(before, link.scip.incumbent());
             local_payoff.update(|mean| 0.5 * (mean + payoff));
         }
+    }
+
+    fn confine(&self, variables: &[usize], ranges: &[Interval]) {
+        let Books { link: Link { scip, vars, .. }, kept, .. } = self.books;
+        let margin = scip.feasibility_tolerance();
+        let range = |&j: &usize| {
+            let var = vars.get(j).filter(|var| !var.is_relaxation_only())?;
+            Some((*var, ranges[j].widen(margin, margin), kept.is_finite()))
+        };
+        self.host.plugin.findings.borrow_mut().ranges =
+            variables.iter().filter_map(range).collect();
     }
 
     fn cutoff(&self) -> f64 {

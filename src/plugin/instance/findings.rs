@@ -1,6 +1,8 @@
 //! What the plugin's searches leave for others to read, for one solve.
 
-use crate::model::Runaway;
+use scip_wrapper::plugin::Var;
+
+use crate::model::{Interval, Runaway};
 
 /// Why the searches gave up.
 #[derive(Clone, Debug)]
@@ -22,4 +24,7 @@ pub struct Findings {
     /// Their part of SCIP's count of nodes, and their work.
     pub nodes: u64,
     pub work: u64,
+    /// Ranges of the current run's variables that SCIP is yet to get, and whether they bind the
+    /// audit's solution.
+    pub ranges: Vec<(Var, Interval, bool)>,
 }

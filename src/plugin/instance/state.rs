@@ -261,6 +261,7 @@ impl Plugin {
 
     pub fn end_run(&self) -> Result<()> {
         self.terms_in_run.set(0);
+        self.findings.borrow_mut().ranges.clear();
         self.with_audit(|audit| {
             audit.forget_variables();
             Ok(())
