@@ -223,10 +223,13 @@ impl Dual {
         let Basis { active, rates, support, work, .. } = &mut self.basis;
         let rows = binding(active, &self.spans, support.iter().map(|&k| (k, rates[k])));
         let form = task.objective.terms.iter().copied();
-        let mut bound = self.proof.lower_bound(form.clone(), rows, task.bounds, work).exact;
+        let mut bound = self.proof.lower_bound(form.clone(), rows.clone(), task.bounds, work).exact;
         if bound == f64::NEG_INFINITY {
-            let rows = binding(active, &self.spans, self.multipliers.iter().copied().enumerate());
-            bound = self.proof.lower_bound(form, rows, task.bounds, work).exact;
+            let kept = binding(active, &self.spans, self.multipliers.iter().copied().enumerate());
+            bound = self.proof.lower_bound(form.clone(), kept, task.bounds, work).exact;
+            if bound == f64::NEG_INFINITY {
+                bound = self.proof.sturdy_bound(form, rows, task.bounds, work).exact;
+            }
         }
         if bound >= task.objective.sides.upper { Err(Infeasible) } else { Ok(bound) }
     }
@@ -300,7 +303,7 @@ impl Dual {
         let Basis { active, rates, support, work, .. } = &mut self.basis;
         let rows = binding(active, &self.spans, support.iter().map(|&k| (k, -heading * rates[k])));
         let form = row.terms.iter().map(|&(j, a)| (j, -heading * a));
-        let proven = self.proof.lower_bound(form, rows, task.bounds, work);
+        let proven = self.proof.sturdy_bound(form, rows, task.bounds, work);
         let sides = if row.is_bound { task.bounds[row.terms[0].0] } else { row.sides };
         let most = sides.scale(-heading).upper;
         let has_cutoff = task.objective.sides.upper.is_finite();
@@ -316,8 +319,8 @@ impl Dual {
 pub fn binding<'a>(
     active: &'a [Rc<Row>],
     spans: &'a [Interval],
-    multipliers: impl Iterator<Item = (usize, f64)> + 'a,
-) -> impl Iterator<Item = (&'a Row, f64)> + 'a {
+    multipliers: impl Iterator<Item = (usize, f64)> + Clone + 'a,
+) -> impl Iterator<Item = (&'a Row, f64)> + Clone + 'a {
     let binds = |&(k, y): &(usize, f64)| match y > 0.0 {
         true => spans[k].lower <= active[k].sides.lower,
         false => y < 0.0 && spans[k].upper >= active[k].sides.upper,

@@ -13,6 +13,8 @@ const NOISE: f64 = 1e-11;
 /// Rows may carry their makers' rounding, up to this share of their tolerance.
 const MARGIN: f64 = 2e-5;
 
+const RETRIES: usize = 4;
+
 /// It is proved that no solution of interest is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible;
@@ -30,11 +32,51 @@ pub struct Proof {
     touched: Vec<usize>,
     /// The variables whose remainder in the latest proof has a sure sign, and its least size.
     prices: Vec<(usize, f64)>,
+    /// Those whose remainder has no bound.
+    spoilers: Vec<usize>,
 }
 
 impl Proof {
     pub fn new(variables: usize) -> Self {
-        Self { remainder: vec![(0.0, 0.0); variables], touched: Vec::new(), prices: Vec::new() }
+        Self {
+            remainder: vec![(0.0, 0.0); variables],
+            touched: Vec::new(),
+            prices: Vec::new(),
+            spoilers: Vec::new(),
+        }
+    }
+
+    /// As [`Self::lower_bound`]. If a remainder on a variable without a bound spoils that, as noise
+    /// in a multiplier does, it tries again without the rows of such variables.
+    pub fn sturdy_bound<'a>(
+        &mut self,
+        form: impl Iterator<Item = (usize, f64)> + Clone,
+        rows: impl Iterator<Item = (&'a Row, f64)> + Clone,
+        bounds: &[Interval],
+        work: &mut u64,
+    ) -> Proven {
+        let mut proven = self.lower_bound(form.clone(), rows.clone(), bounds, work);
+        if proven.exact > f64::NEG_INFINITY {
+            return proven;
+        }
+        let mut rows: Vec<_> = rows.collect();
+        let largest = rows.iter().fold(0.0, |most: f64, row| most.max(row.1.abs()));
+        for attempt in 0..RETRIES {
+            let before = rows.len();
+            self.spoilers.sort_unstable();
+            let spoils = |term: &(usize, f64)| self.spoilers.binary_search(&term.0).is_ok();
+            rows.retain(|(row, y)| match attempt {
+                0 => y.abs() > NOISE * largest,
+                _ => !row.terms.iter().any(spoils),
+            });
+            if rows.len() < before {
+                proven = self.lower_bound(form.clone(), rows.iter().copied(), bounds, work);
+            }
+            if proven.exact > f64::NEG_INFINITY {
+                break;
+            }
+        }
+        proven
     }
 
     pub fn lower_bound<'a>(
@@ -46,6 +88,7 @@ impl Proof {
     ) -> Proven {
         form.for_each(|(j, a)| self.add(j, a));
         self.prices.clear();
+        self.spoilers.clear();
         let (mut bound, mut size, mut tolerance) = (0.0, 0.0, 0.0);
         for (row, multiplier) in rows {
             let least =
@@ -74,6 +117,7 @@ impl Proof {
             };
             if least.is_finite() || rest.abs() > NOISE * summands || rest.is_nan() {
                 (bound, size) = (bound + least, size + least.abs());
+                self.spoilers.extend((!least.is_finite()).then_some(j));
             }
             if !summands.is_finite() {
                 bound = f64::NAN;

@@ -39,11 +39,17 @@ pub struct Divided {
 struct Shared {
     program: Mutex<Program>,
     history: Mutex<History>,
-    /// The bits of the search's threshold.
+    /// The bits of the search's threshold, and of its referee's cutoff.
     threshold: AtomicU64,
+    cutoff: AtomicU64,
 }
 
 impl Shared {
+    fn follow(&self, at: &Situation) {
+        self.threshold.store(at.threshold.to_bits(), Relaxed);
+        self.cutoff.store(at.referee.cutoff().to_bits(), Relaxed);
+    }
+
     /// No thread waits for that.
     fn share_history(&self, search: &mut Search<Tree>) {
         if let Ok(mut history) = self.history.try_lock() {
@@ -68,6 +74,7 @@ pub struct Findings {
 struct Points {
     solutions: Vec<Vec<f64>>,
     suggestion: Option<(Vec<f64>, Vec<Interval>)>,
+    root: Option<(Vec<usize>, Vec<Interval>)>,
 }
 
 impl Divided {
@@ -78,6 +85,7 @@ impl Divided {
             program: Mutex::new(program),
             history: Mutex::new(tree.history.clone()),
             threshold: 0.into(),
+            cutoff: 0.into(),
         });
         Some(Self { tree, shared, threads: threads as u64, beginning: 0, reserved: 0 })
     }
@@ -178,8 +186,13 @@ impl Referee for Deputy<'_> {
         self.points.borrow_mut().suggestion = Some((point.to_vec(), bounds.to_vec()));
     }
 
+    /// A root's box comes before any point is taken for a solution.
+    fn confine(&self, variables: &[usize], ranges: &[Interval]) {
+        self.points.borrow_mut().root = Some((variables.to_vec(), ranges.to_vec()));
+    }
+
     fn cutoff(&self) -> f64 {
-        self.best.get()
+        self.best.get().min(f64::from_bits(self.shared.cutoff.load(Relaxed)))
     }
 
     fn sufficient_bound(&self) -> f64 {
@@ -219,9 +232,9 @@ impl Relaxation for Divided {
         if spare == 0 {
             return Start::Wait;
         }
-        let allowed = (at.nodes / (JOB_SHARE * self.threads)).clamp(1, JOB_NODES.min(spare));
+        let allowed = (at.nodes / (16.0 as u64 * self.threads)).clamp(1, JOB_NODES.min(spare));
         self.reserved += allowed;
-        self.shared.threshold.store(at.threshold.to_bits(), Relaxed);
+        self.shared.follow(at);
         let (shared, beginning, bound) = (self.shared.clone(), self.beginning, open.bound);
         let parcel = Parcel(open.node.0.clone(), open.node.1);
         Start::Job(Arc::new(move |effort| {
@@ -241,13 +254,14 @@ impl Relaxation for Divided {
     fn finish(&mut self, _: Open<Parcel>, findings: Findings, at: &Situation) -> Split<Parcel> {
         let Findings { children, rest, nodes, allowed, points } = findings;
         self.reserved -= allowed;
+        points.root.iter().for_each(|(variables, ranges)| at.referee.confine(variables, ranges));
         points.suggestion.iter().for_each(|(point, bounds)| at.referee.suggest(point, bounds));
         points.solutions.iter().rev().any(|point| at.referee.offer(point, None));
         Split { children, rest, nodes, work: 0 }
     }
 
     fn judge(&mut self, at: &Situation, is_idle: bool) -> Option<Verdict> {
-        self.shared.threshold.store(at.threshold.to_bits(), Relaxed);
+        self.shared.follow(at);
         self.tree.verdict(at, is_idle, at.referee.cutoff().min(at.referee.sufficient_bound()))
     }
 

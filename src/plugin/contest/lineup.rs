@@ -28,8 +28,6 @@ const SMALL_MODEL: f64 = 100.0;
 const MAX_HANDICAP: f64 = 10.0;
 /// From this many terms times ratios on, or nodes of a convex model, one job can outlast a turn.
 const LONG_JOBS: usize = 5000;
-const THREAD_LIMIT: &str = "parallel/maxnthreads";
-const MAX_THREADS: i32 = 256;
 
 pub struct Entrant {
     /// Its technique's.
@@ -67,15 +65,6 @@ pub fn terms_in_x(variables: usize, effort: f64, is_early: bool) -> Terms {
         effort,
         ..IN_X
     }
-}
-
-/// The plugin's own parameter, or else SCIP's limit if the user has set that. Concurrent copies of
-/// SCIP have a thread each.
-pub fn threads(plugin: &Plugin) -> usize {
-    let (scip, own) = (plugin.scip, plugin.limits.get().threads);
-    let scips = scip.param(THREAD_LIMIT).ok().filter(|_| !scip.is_param_default(THREAD_LIMIT));
-    let threads = if own > 1 { own } else { scips.unwrap_or(1) };
-    if scip.is_concurrent_solver() { 1 } else { threads.clamp(1, MAX_THREADS) as usize }
 }
 
 /// Whether threads would divide a search of the plugin's.
@@ -127,7 +116,7 @@ pub fn entrants(plugin: &Plugin) -> Vec<Entrant> {
             plugin.ledger.terms.set(plan.nonlinear_terms() as u64);
             points.starts.extend(corner_search::start(plugin, &model));
         }
-        let other_threads = match threads(plugin) {
+        let other_threads = match plugin.threads() {
             1 => usize::from(plan.terms * plan.ratios > LONG_JOBS),
             threads => threads,
         };

@@ -104,7 +104,7 @@ pub fn entrant(
         reported: Cell::default(),
         kept,
     };
-    let (threads, audited) = (lineup::threads(plugin), Vec::from_iter(audited));
+    let (threads, audited) = (plugin.threads(), Vec::from_iter(audited));
     let other_threads = if threads > 1 { threads } else { 0 };
     let settings = Settings { other_threads, is_sabotaged: plugin.is_sabotaged() };
     let search: Box<dyn Contestant> = match threads {

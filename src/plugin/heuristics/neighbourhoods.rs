@@ -51,7 +51,8 @@ struct Run {
 impl Run {
     fn earn(&mut self, plugin: &Plugin) {
         let searched = plugin.findings.borrow().work;
-        let work = self.meter.take_all(plugin.scip) + searched.saturating_sub(self.searched) as f64;
+        let work = self.meter.take_all(plugin.scip)
+            + searched.saturating_sub(self.searched) as f64 / plugin.threads() as f64;
         (self.searched, self.others) = (searched, self.others + work);
         let fresh = (self.paid_at + 1e8) / (self.spent + 1e8);
         let share = 0.03 + 0.5 * fresh * fresh;

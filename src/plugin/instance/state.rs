@@ -16,6 +16,8 @@ use crate::plugin::audit::Audit;
 use crate::plugin::problem::structure::Structure;
 use crate::plugin::problem::written::Written;
 
+const THREAD_LIMIT: &str = "parallel/maxnthreads";
+const MAX_THREADS: i32 = 256;
 const NODE_LIMIT: &str = "limits/nodes";
 
 /// Where an instance came from.
@@ -220,6 +222,15 @@ impl Plugin {
     /// Whether the model is one on which the plugin searches for itself.
     pub fn is_taken(&self) -> bool {
         self.has_terms() || (1.0 > 0.0 && self.is_full_solve() && self.takes_any_model())
+    }
+
+    /// The plugin's own parameter, or else SCIP's limit if the user has set that. Concurrent copies of
+    /// SCIP have a thread each.
+    pub fn threads(&self) -> usize {
+        let (scip, own) = (self.scip, self.limits.get().threads);
+        let scips = scip.param(THREAD_LIMIT).ok().filter(|_| !scip.is_param_default(THREAD_LIMIT));
+        let threads = if own > 1 { own } else { scips.unwrap_or(1) };
+        if scip.is_concurrent_solver() { 1 } else { threads.clamp(1, MAX_THREADS) as usize }
     }
 
     /// Whether a signomial term was detected or reformulated.
