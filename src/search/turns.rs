@@ -5,7 +5,7 @@
 /// What a search earns for each unit of SCIP's work, when it stalls and when it is fast.
 const AHEAD: (f64, f64) = (1.0, 12.0);
 const BEHIND: (f64, f64) = (0.1, 1.5);
-const WITHOUT_SOLUTION: (f64, f64) = (0.5, 2.0);
+const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
 /// A turn is at least this share of the work so far, and its pace is judged in steps of that.
 const GROWTH: f64 = 0.1;
 const SHORTEST: f64 = 2e6;

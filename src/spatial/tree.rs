@@ -159,8 +159,6 @@ impl Tree {
         if rounds_first && splits.iter().any(|split| split.is_rounding) {
             splits.retain(|split| split.is_rounding);
         }
-        self.history.tries_children = !self.is_hasty
-            && !(0.0 > 0.0 && at.threshold == f64::INFINITY && at.dives % 2 == (0.0 as u64 % 2));
         let choice = self.history.choose(&mut self.bounding, region, base, splits);
         Ok(choice.filter(|_| depth < MAX_DEPTH).map(|Choice { split, mut children, preferred }| {
             let node = |child: usize| {

@@ -6,4 +6,5 @@ pub mod dive;
 pub mod link;
 pub mod local_search;
 pub mod neighbourhoods;
+mod ration;
 pub mod shortcuts;

@@ -1,23 +1,28 @@
 //! The heuristic that has [`Neighbourhoods`] search near the best solution, or near the LP's point.
 
-use std::cell::{Cell, RefCell};
-use std::hash::{BuildHasher, Hasher};
+use std::cell::RefCell;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
 use scip_wrapper::plugin::{Author, Effect, Heuristic, Moment, Point};
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::{Error, Result, Scip};
 
 use super::link::Link;
 use super::local_search;
-use crate::model::{Interval, Runaway};
-use crate::plugin::instance::{Part, Plugin};
-use crate::plugin::problem::meter::Meter;
+use super::ration::Ration;
+use crate::model::Runaway;
+use crate::plugin::instance::{Account, Part, Plugin};
+use crate::plugin::problem::meter::{Meter, local_work};
 use crate::plugin::problem::program;
 use crate::search::{Progress, Referee};
 use crate::spatial::Neighbourhoods;
 
 /// After the local search.
 const PRIORITY: i32 = -2_030_000;
+/// A neighbourhood's solutions must be better by this share.
+const LEAST_GAIN: f64 = 2e-4;
+/// Below this gap, a better solution is worth less.
+const SMALL_GAP: f64 = 0.01;
+/// What the NLP solver is expected to take before it has run.
+const ITERATIONS: u64 = 50;
 
 pub fn include(part: Part) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
@@ -35,115 +40,91 @@ struct Run {
     meter: Meter,
     /// The work of the plugin's searches when it last looked.
     searched: u64,
-    /// The work of all others, its own, and its own when it last paid.
-    others: f64,
-    spent: f64,
-    paid_at: f64,
-    credit: f64,
-    is_refused: bool,
-    found_at: f64,
-    polish_due: Option<f64>,
+    ration: Ration,
+    /// `Some(None)` if the problem is too large, or has a function without an envelope.
+    prepared: Option<Option<Prepared>>,
+}
+
+struct Prepared {
+    neighbourhoods: Neighbourhoods,
+    link: Link,
+    /// The work of the NLP solver's latest polish, and that of the searches until the next.
     polish_work: f64,
-    searched_program: Option<(Neighbourhoods, Link)>,
-    tried: RefCell<FxHashSet<u64>>,
+    until_polish: Option<f64>,
 }
 
-impl Run {
-    fn earn(&mut self, plugin: &Plugin) {
-        let searched = plugin.findings.borrow().work;
-        let work = self.meter.take_all(plugin.scip)
-            + searched.saturating_sub(self.searched) as f64 / plugin.threads() as f64;
-        (self.searched, self.others) = (searched, self.others + work);
-        let fresh = (self.paid_at + 1e8) / (self.spent + 1e8);
-        let share = 0.03 + 0.5 * fresh * fresh;
-        self.credit += room(plugin) * share * work.min(self.others - 1e8).max(0.0);
-    }
-
-    fn prepare(&mut self, plugin: &Plugin) -> Result<()> {
-        let (scip, most) = (plugin.scip, 3 * plugin.limits.get().tree_columns as usize);
-        let Some(lp) = scip.solved_lp() else { return Ok(()) };
-        let structure = plugin.structure_to_search()?.filter(|_| lp.columns.len() <= most);
-        match structure.and_then(|structure| program::read(scip, &structure, &lp)) {
-            None => self.is_refused = true,
-            Some((mut program, vars)) => {
-                program.improve();
-                let link = Link::new(plugin, &program, vars);
-                self.searched_program = Some((Neighbourhoods::new(program), link));
+impl Prepared {
+    fn new(plugin: &Plugin) -> Result<Option<Self>> {
+        let (scip, most) = (plugin.scip, plugin.limits.get().tree_columns as usize);
+        let Some(lp) = scip.solved_lp().filter(|lp| lp.columns.len() <= 3 * most) else {
+            return Ok(None);
+        };
+        let read = plugin.structure_to_search()?.and_then(|it| program::read(scip, &it, &lp));
+        Ok(read.map(|(mut program, vars)| {
+            program.improve();
+            Self {
+                link: Link::new(plugin, &program, vars),
+                neighbourhoods: Neighbourhoods::new(program),
+                polish_work: local_work(ITERATIONS, scip.var_count() + scip.constraint_count()),
+                until_polish: None,
             }
+        }))
+    }
+
+    /// Searches one neighbourhood, and returns the work. The NLP solver polishes a new solution once
+    /// searching on from it has cost as much, in vain.
+    fn search(
+        &mut self,
+        errand: (&Plugin, &Account, Author),
+        guide: &[f64],
+        work: u64,
+    ) -> Result<f64> {
+        let ((plugin, account, author), link) = (errand, &self.link);
+        let before = plugin.scip.incumbent();
+        let best = plugin.scip.best_point().map(|best| link.values(best.0));
+        let referee = Errand { plugin, link, author, is_first: best.is_none(), error: None.into() };
+        let mut work = self.neighbourhoods.search(guide, best.as_deref(), &referee, work) as f64;
+        referee.error.take().map_or(Ok(()), Err)?;
+        self.until_polish = self.until_polish.map(|left| left - work);
+        if plugin.scip.incumbent() != before {
+            account.count(true);
+            self.until_polish = Some(self.polish_work);
+        } else if let Some((best, _)) = best.zip(self.until_polish.take_if(|left| *left < 0.0)) {
+            self.polish_work = link.solve_locally(&best, &[], author)?;
+            work += self.polish_work;
         }
-        Ok(())
+        Ok(work)
     }
 }
 
-/// From 0 to 1: how much a better solution could gain.
-fn room(plugin: &Plugin) -> f64 {
+/// From 0.1 to 1: how much a better solution is worth.
+fn worth(plugin: &Plugin) -> f64 {
     let bound = plugin.proved_bound().max(plugin.sense() * plugin.scip.dual_bound());
     let gap = (plugin.cutoff() - bound) / plugin.cutoff().abs();
-    if gap.is_finite() { (gap / 0.01).clamp(0.1, 1.0) } else { 1.0 }
+    if gap.is_finite() { (gap / SMALL_GAP).clamp(0.1, 1.0) } else { 1.0 }
 }
 
 impl Heuristic for Searcher {
     fn search(&self, scip: Scip, _: Moment, author: Author) -> Result<Effect> {
-        let (plugin, account, mut run) =
-            (&*self.part.plugin, self.part.account(), self.run.borrow_mut());
-        if !account.is_on.get() || !plugin.is_full_solve() || run.is_refused {
+        let (plugin, account) = (&*self.part.plugin, self.part.account());
+        let Run { meter, searched, ration, prepared } = &mut *self.run.borrow_mut();
+        if !account.is_on.get() || !plugin.is_full_solve() || !plugin.is_taken() {
             return Ok(Effect::DidNotRun);
         }
-        run.earn(plugin);
-        if run.credit <= 0.0 || !scip.has_optimal_lp() {
+        let now = plugin.findings.borrow().work;
+        let own = now.saturating_sub(std::mem::replace(searched, now)) / plugin.threads() as u64;
+        ration.earn(meter.take_all(scip) + own as f64, worth(plugin));
+        if ration.next().is_none() || !scip.has_optimal_lp() {
             return Ok(Effect::DidNotRun);
-        } else if run.searched_program.is_none() {
-            account.time(|| run.prepare(plugin))?;
+        } else if prepared.is_none() {
+            *prepared = Some(account.time(|| Prepared::new(plugin))?);
         }
-        let patience = (0.3 * run.others).min(3e8) * room(plugin);
-        let Run {
-            found_at,
-            searched_program: Some((neighbourhoods, link)),
-            tried,
-            spent,
-            paid_at,
-            credit,
-            meter,
-            polish_due,
-            polish_work,
-            ..
-        } = &mut *run
-        else {
-            return Ok(Effect::DidNotRun);
-        };
-        let (guide, first) = (link.values(Point::LP), scip.incumbent());
-        while (*credit > 0.0 || *spent - *found_at < patience) && !plugin.is_stopped() {
-            let (before, best) = (scip.incumbent(), scip.best_point().map(|it| link.values(it.0)));
-            let errand = Errand {
-                plugin,
-                link,
-                author,
-                tried,
-                is_first: before.is_none(),
-                work: Cell::default(),
-                local_work: Cell::default(),
-                error: RefCell::default(),
-            };
-            let limit = (1e7 + 0.03 * *spent) as u64;
-            let work =
-                account.call(|| neighbourhoods.search(&guide, best.as_deref(), &errand, limit));
-            errand.error.take().map_or(Ok(()), Err)?;
-            let mut work = work as f64 + errand.local_work.get();
-            if scip.incumbent() != before {
-                account.count(true);
-                *polish_due = Some(*spent + *polish_work);
-            } else if let Some(best) =
-                best.filter(|_| polish_due.take_if(|due| *spent > *due).is_some())
-            {
-                *polish_work = account.time(|| link.solve_locally(&best, &[], author))?;
-                work += *polish_work;
-            }
-            (*spent, *credit) = (*spent + work, *credit - work);
-            if local_search::payoff(before, scip.incumbent()) > 0.05 {
-                (*found_at, *credit) = (*spent, credit.max(0.0));
-            }
-            *paid_at += (*spent - *paid_at)
-                * (10.0 * local_search::payoff(before, scip.incumbent())).min(1.0);
+        let Some(Some(prepared)) = prepared else { return Ok(Effect::DidNotRun) };
+        let (guide, first) = (prepared.link.values(Point::LP), scip.incumbent());
+        while let Some(work) = ration.next().filter(|_| !plugin.is_stopped()) {
+            let before = scip.incumbent();
+            let work = account.call(|| prepared.search((plugin, account, author), &guide, work))?;
+            ration.spend(work, local_search::payoff(before, scip.incumbent()));
         }
         meter.take(scip);
         Ok(if scip.incumbent() != first { Effect::FoundSolution } else { Effect::DidNotFind })
@@ -159,55 +140,27 @@ struct Errand<'a> {
     plugin: &'a Plugin,
     link: &'a Link,
     author: Author,
-    /// Any solution ends the search.
+    /// Any solution ends the search, which may have another objective.
     is_first: bool,
-    /// The values of the integers with which the NLP solver has run.
-    tried: &'a RefCell<FxHashSet<u64>>,
-    work: Cell<u64>,
-    local_work: Cell<f64>,
-    error: RefCell<Option<scip_wrapper::Error>>,
-}
-
-impl Errand<'_> {
-    fn noted<T: Default>(&self, result: Result<T>) -> T {
-        result.unwrap_or_else(|error| {
-            self.error.replace(Some(error));
-            T::default()
-        })
-    }
-
-    fn is_new(&self, point: &[f64]) -> bool {
-        let integers = point.iter().zip(&self.link.is_integral).filter(|it| *it.1);
-        let mut hasher = FxBuildHasher.build_hasher();
-        let count = integers.inspect(|it| hasher.write_i64(*it.0 as i64)).count();
-        count == 0 || self.tried.borrow_mut().insert(hasher.finish())
-    }
+    error: RefCell<Option<Error>>,
 }
 
 impl Referee for Errand<'_> {
     fn offer(&self, point: &[f64], _: Option<Runaway>) -> bool {
-        self.noted(self.link.offer(point, self.author))
-    }
-
-    fn suggest(&self, point: &[f64], bounds: &[Interval]) {
-        if self.local_work.get() < 0.0 * self.work.get() as f64 && self.is_new(point) {
-            let work = self.noted(self.link.solve_locally(point, bounds, self.author));
-            self.local_work.update(|before| before + work);
-        }
+        let is_kept = self.link.offer(point, self.author);
+        is_kept.map_err(|error| self.error.replace(Some(error))).unwrap_or(false)
     }
 
     fn cutoff(&self) -> f64 {
-        self.link.scip.incumbent().map_or(f64::INFINITY, |_| self.link.scip.cutoff())
+        self.link.scip.cutoff()
     }
 
     fn sufficient_bound(&self) -> f64 {
         let cutoff = self.cutoff();
-        if cutoff.is_finite() { cutoff - 2e-4 * cutoff.abs() } else { cutoff }
+        if cutoff.is_finite() { cutoff - LEAST_GAIN * cutoff.abs() } else { cutoff }
     }
 
-    fn report(&self, progress: Progress) {
-        self.work.set(progress.work);
-    }
+    fn report(&self, _: Progress) {}
 
     fn must_stop(&self) -> bool {
         (self.is_first && self.link.scip.incumbent().is_some())
