@@ -161,7 +161,7 @@ impl<R: Relaxation> Search<R> {
 
     fn hand_out(&mut self, referee: &dyn Referee) {
         let threads = self.settings.other_threads;
-        while self.given.len() < if threads > 1 { 6.0 as usize * threads } else { 1 } {
+        while self.given.len() < if threads > 1 { JOBS_AHEAD * threads } else { 1 } {
             if let Some(job) = self.relaxation.errand(&self.situation(referee)) {
                 self.crew.give(job);
                 self.given.push_back(None);

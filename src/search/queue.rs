@@ -82,7 +82,7 @@ impl<R: Relaxation> Queue<R> {
         let mut entries = std::mem::take(&mut self.heap).into_sorted_vec();
         self.bytes = 0;
         for Entry(open, _) in entries.iter_mut().rev() {
-            if self.bytes > 1.0 as usize * WARM {
+            if self.bytes > WARM {
                 R::cool(&mut open.node);
             }
             self.bytes += Self::bytes_of(open);
@@ -128,13 +128,11 @@ impl<R: Relaxation> Queue<R> {
     /// A dive goes on while its bounds are near the lowest, and for a while only.
     pub fn pop(&mut self, relaxation: &R, threshold: f64) -> Option<Open<R::Node>> {
         let (lowest, goes_deep) = (self.bound(), self.seeks_solution(threshold));
-        let near = lowest + 0.3 * (threshold - lowest);
+        let near = lowest + NEAR * (threshold - lowest);
         let length = R::DIVE_LENGTH * if goes_deep { SEEKING_FACTOR } else { 1 };
         while let Some(open) = self.dive.pop() {
             let is_near = goes_deep || open.bound <= near || near.is_nan();
-            if self.cooled.min(self.bytes) > WARM + CAPACITY
-                || (is_near && self.dived < length * 4.0 as u32 / 4)
-            {
+            if self.cooled.min(self.bytes) > WARM + CAPACITY || (is_near && self.dived < length) {
                 self.dived += 1;
                 return Some(open);
             }

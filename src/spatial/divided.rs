@@ -232,7 +232,7 @@ impl Relaxation for Divided {
         if spare == 0 {
             return Start::Wait;
         }
-        let allowed = (at.nodes / (16.0 as u64 * self.threads)).clamp(1, JOB_NODES.min(spare));
+        let allowed = (at.nodes / (JOB_SHARE * self.threads)).clamp(1, JOB_NODES.min(spare));
         self.reserved += allowed;
         self.shared.follow(at);
         let (shared, beginning, bound) = (self.shared.clone(), self.beginning, open.bound);

@@ -26,7 +26,7 @@ mod triangles;
 mod whole;
 
 pub use divided::Divided;
-pub use neighbourhoods::Neighbourhoods;
+pub use neighbourhoods::{Neighbourhoods, Points};
 pub use program::{Constraint, Program};
 pub use tree::Tree;
 pub use whole::Whole;

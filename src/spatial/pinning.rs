@@ -5,6 +5,10 @@ use super::propagation::Propagation;
 use crate::lp::Row;
 use crate::model::Interval;
 
+/// The share of the tolerance that a solution found by such a search should use at most.
+pub const TOLERANCE_SHARE: f64 = 0.01;
+/// A leniency that leaves room for rounding alone, so that a closed valve's flow is zero.
+pub const EXACT: f64 = 1e-5;
 /// A range of this relative width is a point. The second holds if it has zero or a given bound.
 const NARROW: [f64; 2] = [1e-10, 1e-7];
 

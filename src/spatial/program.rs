@@ -24,6 +24,8 @@ pub struct Program {
     pub blocks: Vec<Arc<Block>>,
     /// By how much a solution may violate a constraint, or miss a whole number.
     pub tolerance: f64,
+    /// Whether the tree may look for solutions by descents.
+    pub solves_locally: bool,
 }
 
 impl Program {

@@ -6,8 +6,8 @@ use super::bounding::{Bounding, Effort, Region};
 use super::candidates;
 use super::choice::{Choice, History, Origin};
 use super::completion::Completion;
-use super::descent::{Descent, Goal};
-use super::pinning::pin_narrow;
+use super::descent::Descents;
+use super::pinning::TOLERANCE_SHARE;
 use super::program::Program;
 use super::shelf::{Shelved, Source};
 use super::squeezing;
@@ -42,8 +42,8 @@ pub struct Tree {
     is_at_root: bool,
     /// It is after a solution, and not after a bound.
     is_hasty: bool,
-    descent_work: u64,
-    tries: rustc_hash::FxHashMap<u64, u32>,
+    /// `None` if local solves are turned off.
+    descents: Option<Descents>,
     /// The audited solutions, in all variables of the program.
     audited: Vec<Vec<f64>>,
 }
@@ -51,6 +51,7 @@ pub struct Tree {
 impl Tree {
     /// `None` if every variable is fixed.
     pub fn new(program: Program, audited: Vec<Vec<f64>>) -> Option<Self> {
+        let descents = program.solves_locally.then(Descents::default);
         let mut bounding = Bounding::new(program);
         let (bounds, basis) = (bounding.network.bounds.clone(), bounding.dual.basis.save());
         let root = Region { bounds, basis, cuts: [].into(), bound: f64::NEG_INFINITY };
@@ -62,15 +63,15 @@ impl Tree {
             root,
             is_at_root: true,
             is_hasty: false,
-            descent_work: 0,
-            tries: Default::default(),
+            descents,
             audited,
         })
     }
 
+    /// For a search that is after a solution: it rounds first, and tries no children.
     pub fn in_haste(mut self) -> Self {
         self.is_hasty = true;
-        self.history.tries_children = 0.0 > 0.0;
+        self.history.tries_children = false;
         self
     }
 
@@ -183,7 +184,8 @@ impl Tree {
         let violation = self.completion.complete(network, &mut point);
         propagation.work += self.completion.work(network);
         let value = objective.value(&point);
-        let is_feasible = violation <= network.tolerance * if is_final { 1.0 } else { 0.01 };
+        let is_feasible =
+            violation <= network.tolerance * if is_final { 1.0 } else { TOLERANCE_SHARE };
         // A local solve's point comes first, as it leans less on the tolerance.
         referee.suggest(&point, bounds);
         if is_feasible && value < threshold(referee) {
@@ -191,52 +193,15 @@ impl Tree {
         }
         objective.sides.upper = objective.sides.upper.min(threshold(referee));
         let is_refused = is_feasible && value < objective.sides.upper;
-        if !is_feasible {
-            self.descend(referee);
+        let is_due = |it: &&mut Descents| !is_feasible && it.is_due(&self.bounding, self.is_hasty);
+        if let Some(descents) = self.descents.as_mut().filter(is_due)
+            && let Some(point) =
+                descents.run(&mut self.bounding, &self.completion, &self.root.bounds)
+            && referee.offer(&point, None)
+        {
+            self.bounding.objective.sides.upper = self.bounding.cutoff().min(threshold(referee));
         }
         is_refused
-    }
-
-    /// Solves locally from the LP's point, if that is due.
-    fn descend(&mut self, referee: &dyn Referee) {
-        let (before, share) = (self.bounding.work(), if self.is_hasty { 0.6 } else { 0.1 });
-        if self.descent_work as f64 >= share * before as f64 {
-            return;
-        }
-        let Bounding { network, dual, objective, propagation, .. } = &mut self.bounding;
-        let integers = (0..dual.point.len()).filter(|&j| network.is_integral[j]);
-        let values: Vec<i64> = integers.map(|j| dual.point[j].round() as i64).collect();
-        let tries = self
-            .tries
-            .entry(std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &values))
-            .or_default();
-        *tries += 1;
-        if !values.is_empty() && !tries.is_power_of_two() || *tries == 2 {
-            return;
-        }
-        let mut bounds = self.root.bounds.clone();
-        (0..bounds.len()).for_each(|j| propagation.wake(j));
-        propagation.leniency = 1e-5;
-        for j in (0..bounds.len()).filter(|&j| network.is_integral[j]) {
-            propagation.pin(network, &mut bounds, (j, dual.point[j]));
-        }
-        let is_open = propagation.run(network, objective, &mut bounds).is_ok();
-        propagation.leniency = 1.0;
-        if is_open {
-            pin_narrow(network, &mut bounds);
-            let goal = Goal {
-                cutoff: objective.sides.upper,
-                tolerance: 0.01 * network.tolerance,
-                work: 100_000_000,
-            };
-            let mut descent = Descent::new(network, objective, &bounds, &dual.point);
-            let found = descent.run(&self.completion, goal);
-            propagation.work += descent.work();
-            if found.is_some_and(|point| referee.offer(&point, None)) {
-                objective.sides.upper = objective.sides.upper.min(threshold(referee));
-            }
-        }
-        self.descent_work += self.bounding.work() - before;
     }
 
     fn holds(&self, node: &Node, point: &[f64], relative: f64, absolute: f64) -> bool {

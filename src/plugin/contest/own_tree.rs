@@ -54,7 +54,7 @@ pub fn hand_box_over(plugin: &Plugin) -> Result<Effect> {
     let usable = |upper: f64| if upper.abs() < MAX_BOUND { upper } else { f64::INFINITY };
     for (var, range, binds) in ranges {
         let range = Interval::new(-usable(-range.lower), usable(range.upper));
-        if 1.0 > 0.0 && bounds::narrow(plugin, plugin.ledger.account("tree"), var, range, binds)? {
+        if bounds::narrow(plugin, plugin.ledger.account("tree"), var, range, binds)? {
             effect = Effect::ReducedDomain;
         }
     }
@@ -89,6 +89,7 @@ pub fn entrant(
     // Other blocks rest on exact rows, which the audit's solution may miss within the tolerance.
     program.blocks.retain(|block| block.is_of_graph || audit.is_none());
     program.improve();
+    program.solves_locally = local_search::is_allowed(plugin);
     let size = Some(program.unfixed()).filter(|&size| size <= limits.tree_columns as usize)?;
     let audited = audit.as_ref().and_then(|audit| {
         program.admit(vars.iter().map(|&var| audit.value(var).unwrap_or(f64::NAN)).collect())

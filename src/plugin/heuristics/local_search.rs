@@ -42,7 +42,7 @@ impl Heuristic for LocalSearch {
         let is_early = moment == Moment::DuringLpLoop;
         if !account.is_on.get()
             || !plugin.is_full_solve()
-            || !(plugin.has_terms() || plugin.takes_any_model())
+            || !plugin.is_taken()
             || (is_early && (best.is_some() || account.calls() > 0))
         {
             return Ok(Effect::DidNotRun);

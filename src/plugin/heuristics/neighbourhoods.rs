@@ -13,7 +13,7 @@ use crate::plugin::instance::{Account, Part, Plugin};
 use crate::plugin::problem::meter::{Meter, local_work};
 use crate::plugin::problem::program;
 use crate::search::{Progress, Referee};
-use crate::spatial::Neighbourhoods;
+use crate::spatial::{Neighbourhoods, Points};
 
 /// After the local search.
 const PRIORITY: i32 = -2_030_000;
@@ -83,7 +83,9 @@ impl Prepared {
         let before = plugin.scip.incumbent();
         let best = plugin.scip.best_point().map(|best| link.values(best.0));
         let referee = Errand { plugin, link, author, is_first: best.is_none(), error: None.into() };
-        let mut work = self.neighbourhoods.search(guide, best.as_deref(), &referee, work) as f64;
+        let mut work =
+            self.neighbourhoods.search(Points { guide, best: best.as_deref() }, &referee, work)
+                as f64;
         referee.error.take().map_or(Ok(()), Err)?;
         self.until_polish = self.until_polish.map(|left| left - work);
         if plugin.scip.incumbent() != before {

@@ -19,7 +19,7 @@ pub fn include_mpec(part: Part) -> Result<()> {
     // It holds from the start too, as a node whose LP fails has no step at which it is decided.
     part.change_parameter(MPEC_FREQUENCY, "-1")?;
     include(part, MPEC_FREQUENCY, |scip| match scip.incumbent() {
-        None => (1.0 > 0.0).then_some("10"),
+        None => Some("10"),
         Some(_) => has_good_solution(scip).then_some("-1"),
     })
 }
@@ -31,7 +31,7 @@ pub fn include_multistart(part: Part) -> Result<()> {
 
 pub fn include_root_rounds(part: Part) -> Result<()> {
     part.change_parameter(AGGREGATION_ROUNDS, "10")?;
-    include(part, AGGREGATION_ROUNDS, |_| (1.0 > 0.0).then_some("10"))
+    include(part, AGGREGATION_ROUNDS, |_| Some("10"))
 }
 
 /// SCIP sizes its sub-solves for cheap nodes, and a spatial search can take longer in one of them

@@ -221,7 +221,7 @@ impl Plugin {
 
     /// Whether the model is one on which the plugin searches for itself.
     pub fn is_taken(&self) -> bool {
-        self.has_terms() || (1.0 > 0.0 && self.is_full_solve() && self.takes_any_model())
+        self.has_terms() || (self.is_full_solve() && self.takes_any_model())
     }
 
     /// The plugin's own parameter, or else SCIP's limit if the user has set that. Concurrent copies of

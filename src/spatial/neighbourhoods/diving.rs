@@ -3,11 +3,19 @@
 //! That sees what the envelopes hide, such as that a unit cannot be both cheap and large.
 
 use super::fixing::Fixing;
+use crate::search::Referee;
 use crate::spatial::completion::Completion;
 use crate::spatial::descent::{Descent, Goal};
+use crate::spatial::pinning::TOLERANCE_SHARE;
 
 /// A value this near to a whole number is one.
 const WHOLE: f64 = 1e-4;
+/// The share of the fractions that a step rounds, until one leads nowhere.
+const ROUNDED_SHARE: f64 = 0.35;
+/// The tolerance of a point that only guides.
+const ROUGH: f64 = 1e-3;
+/// A start's value of this size stands for none.
+const UNKNOWN: f64 = 1e15;
 /// A dive gives up after so many roundings that have led nowhere.
 const MAX_SETBACKS: usize = 4;
 
@@ -15,7 +23,7 @@ pub struct Dive<'a> {
     pub fixing: &'a mut Fixing,
     pub completion: &'a Completion,
     pub integers: &'a [usize],
-    pub cutoff: f64,
+    pub referee: &'a dyn Referee,
     /// The fractional part from which a value is rounded up.
     pub threshold: f64,
     /// The work of `fixing` at which it gives up.
@@ -23,10 +31,14 @@ pub struct Dive<'a> {
 }
 
 impl Dive<'_> {
-    /// A solution in the box of `fixing` that beats the cutoff.
-    pub fn run(&mut self, start: &[f64]) -> Option<Vec<f64>> {
-        let (mut point, mut setbacks, mut share) = (self.descend(start)?, 0, 0.35);
-        while self.fixing.work() < self.until && setbacks <= MAX_SETBACKS {
+    /// A solution in the box of `fixing` that beats the cutoff, from a start that has the inputs.
+    pub fn run(&mut self, start: Vec<f64>) -> Option<Vec<f64>> {
+        let start = self.completed(start);
+        let (mut point, mut setbacks, mut share) = (self.descend(&start)?, 0, ROUNDED_SHARE);
+        while self.fixing.work() < self.until
+            && setbacks <= MAX_SETBACKS
+            && !self.referee.must_stop()
+        {
             let open = self.integers.iter().copied().filter(|&j| self.fixing.is_free(j));
             let (whole, mut split): (Vec<_>, Vec<_>) =
                 open.partition(|&j| (point[j] - point[j].round()).abs() <= WHOLE);
@@ -58,18 +70,27 @@ impl Dive<'_> {
         None
     }
 
+    fn completed(&self, mut point: Vec<f64>) -> Vec<f64> {
+        let known = |x: f64| if x.abs() < UNKNOWN { x } else { 0.0 };
+        point.resize(self.fixing.bounds.len(), 0.0);
+        point
+            .iter_mut()
+            .zip(&self.fixing.bounds)
+            .for_each(|(x, range)| *x = range.clamp(known(*x)));
+        self.completion.complete(&self.fixing.network, &mut point);
+        point.into_iter().map(known).collect()
+    }
+
     fn follow(&mut self, values: &[(usize, f64)], point: &[f64]) -> Option<Vec<f64>> {
         self.fixing.fix_most(values).then(|| self.descend(point))?
     }
 
     fn descend(&mut self, start: &[f64]) -> Option<Vec<f64>> {
         let is_last = self.integers.iter().all(|&j| !self.fixing.is_free(j));
-        let tolerance = if is_last { 0.01 * self.fixing.network.tolerance } else { 1e-3 };
-        let goal = Goal {
-            cutoff: self.cutoff,
-            tolerance,
-            work: self.until.saturating_sub(self.fixing.work()),
-        };
+        let tolerance =
+            if is_last { TOLERANCE_SHARE * self.fixing.network.tolerance } else { ROUGH };
+        let work = self.until.saturating_sub(self.fixing.work());
+        let goal = Goal { cutoff: self.referee.sufficient_bound(), tolerance, work };
         self.fixing.pin_narrow();
         let Fixing { network, objective, bounds, propagation, .. } = self.fixing;
         let mut descent = Descent::new(network, objective, bounds, start);

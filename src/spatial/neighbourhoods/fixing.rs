@@ -5,7 +5,7 @@ use crate::model::Interval;
 use crate::signomial::{Function, Operation, Small};
 use crate::spatial::envelope;
 use crate::spatial::network::Network;
-use crate::spatial::pinning::{pin_narrow, shortened};
+use crate::spatial::pinning::{EXACT, pin_narrow, shortened};
 use crate::spatial::program::Program;
 use crate::spatial::propagation::Propagation;
 
@@ -27,7 +27,7 @@ impl Fixing {
         let objective = Row::new(program.objective.clone(), Interval::ENTIRE, 0.0);
         let network = Network::new(program.clone());
         let mut propagation = Propagation::new(&network, &objective);
-        propagation.leniency = 1e-5;
+        propagation.leniency = EXACT;
         let mut root = network.bounds.clone();
         (0..root.len()).for_each(|j| propagation.wake(j));
         if propagation.run(&network, &objective, &mut root).is_err() {
@@ -50,7 +50,9 @@ impl Fixing {
         self.propagation.work
     }
 
-    pub fn free_all(&mut self) {
+    /// From now on, a row may use that share of its tolerance.
+    pub fn free_all(&mut self, leniency: f64) {
+        self.propagation.leniency = leniency;
         self.bounds.clone_from(&self.root);
     }
 
@@ -60,7 +62,7 @@ impl Fixing {
 
     /// Fixes each variable at its value, or as near as its range allows. False, and no change, if
     /// they conflict.
-    pub fn fix(&mut self, values: &[(usize, f64)]) -> bool {
+    fn fix(&mut self, values: &[(usize, f64)]) -> bool {
         let before = self.bounds.clone();
         self.propagation.work += before.len() as u64 / 2;
         let Self { network, objective, propagation, bounds, .. } = self;
@@ -108,7 +110,7 @@ impl Fixing {
             operations: program.operations.iter().filter_map(|it| self.simplified(it)).collect(),
             constraints: program.constraints.clone(),
             blocks: program.blocks.iter().filter(|it| is_open(&it.variables)).cloned().collect(),
-            tolerance: program.tolerance,
+            ..*program
         }
     }
 

@@ -1,43 +1,37 @@
 //! Looks for solutions in small parts of a program: it fixes most variables at the best solution, or
-//! at an LP's point, and has a [`Tree`] search the rest in haste.
+//! at an LP's point, and has a [`Tree`] search the rest in haste, or dives there.
 //!
 //! It gives points to the referee and claims no bound, so no fixing needs to be valid. Each kind of
 //! neighbourhood grows until its searches no longer end, and gets work as it has paid.
 
+mod choosing;
 mod diving;
 mod fixing;
 mod nearness;
 
 use super::completion::Completion;
+use super::pinning::{EXACT, TOLERANCE_SHARE};
 use super::{Program, Tree};
-use crate::model::Interval;
 use crate::search::{Ending, Referee, Search, Settings};
-use crate::signomial::Function;
+pub use choosing::Points;
+use choosing::{Choosing, Kind};
 use diving::Dive;
 use fixing::Fixing;
-use nearness::Nearness;
 
 /// A neighbourhood grows or shrinks by this factor.
 const GROWTH: f64 = 1.4;
 const FIRST_SIZE: f64 = 20.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    /// Frees the integers near one of them.
-    Near,
-    /// Frees integers in which the LP's point differs, and those near them.
-    Differing,
-    /// Frees the integers and the nonlinear variables near one of them.
-    Local,
-    /// As `Differing`, and fixes a factor of each product, so that the rest is nearly linear.
-    Linear,
-    /// Rounds along local solves, in a neighbourhood of any size.
-    Dive,
-}
+/// A solution is a success if it is better by this share.
+const SUCCESS: f64 = 1e-4;
+/// A search with fewer nodes than this has had no chance yet, and gets as much work again.
+const FEW_NODES: u64 = 3;
+/// A dive may take so many times the work of a search.
+const DIVE_WORK: u64 = 5;
 
 #[derive(Clone, Copy)]
 struct Arm {
-    kind: Kind,
+    /// `None` for dives.
+    kind: Option<Kind>,
     /// The number of variables that it frees.
     size: f64,
     work: f64,
@@ -46,212 +40,95 @@ struct Arm {
 
 pub struct Neighbourhoods {
     fixing: Fixing,
-    nearness: Nearness,
+    choosing: Choosing,
     completion: Completion,
-    is_input: Vec<bool>,
-    /// The inputs that are integers, and the others that a curved operation depends on.
-    integers: Vec<usize>,
-    curved: Vec<usize>,
-    arms: Vec<Arm>,
-    random: fastrand::Rng,
-    work: u64,
+    arms: [Arm; 5],
+    tree_work: u64,
 }
 
 impl Neighbourhoods {
     pub fn new(program: Program) -> Self {
-        let fixing = Fixing::new(program);
-        let network = &fixing.network;
-        let mut is_defined = vec![false; network.bounds.len()];
-        network.definitions.iter().for_each(|operation| is_defined[operation.result] = true);
-        let inputs = network.splittable.iter().filter(|&&j| !is_defined[j] && fixing.is_free(j));
-        let (integers, curved): (Vec<usize>, Vec<usize>) =
-            inputs.partition(|&&j| network.is_integral[j]);
-        let mut is_input = vec![false; is_defined.len()];
-        integers.iter().chain(&curved).for_each(|&j| is_input[j] = true);
-        let applies = |kind: &Kind| {
-            31.0 as u32 >> (*kind as u32) & 1 == 1
-                && match kind {
-                    Kind::Near | Kind::Differing => !integers.is_empty(),
-                    Kind::Local | Kind::Linear | Kind::Dive => !curved.is_empty(),
-                }
-        };
-        let kinds = [Kind::Differing, Kind::Dive, Kind::Near, Kind::Linear, Kind::Local];
-        let arm = |kind| Arm { kind, size: FIRST_SIZE, work: 0.0, successes: 0.0 };
+        let fixing = Fixing::new(Program { solves_locally: true, ..program });
+        let kinds =
+            [Some(Kind::Differing), None, Some(Kind::Near), Some(Kind::Linear), Some(Kind::Local)];
         Self {
-            nearness: Nearness::new(network),
-            completion: Completion::new(network, &fixing.objective.terms),
-            is_input,
-            arms: kinds.into_iter().filter(applies).map(arm).collect(),
+            choosing: Choosing::new(&fixing),
+            completion: Completion::new(&fixing.network, &fixing.objective.terms),
+            arms: kinds.map(|kind| Arm { kind, size: FIRST_SIZE, work: 0.0, successes: 0.0 }),
             fixing,
-            integers,
-            curved,
-            random: fastrand::Rng::with_seed(1),
-            work: 0,
+            tree_work: 0,
         }
     }
 
-    /// Searches one neighbourhood with about that much work, and returns the work that it took.
-    /// `guide` is an LP's point, and `best` the referee's best solution. Both have every input.
-    pub fn search(
-        &mut self,
-        guide: &[f64],
-        best: Option<&[f64]>,
-        referee: &dyn Referee,
-        work: u64,
-    ) -> u64 {
+    fn work(&self) -> u64 {
+        self.tree_work + self.choosing.work + self.fixing.work()
+    }
+
+    /// Searches one neighbourhood with about that much work, and returns the work that it took. While
+    /// there is no solution, the referee should stop it at the first.
+    pub fn search(&mut self, at: Points, referee: &dyn Referee, work: u64) -> u64 {
+        let suits =
+            |arm: &Arm| self.choosing.suits(arm.kind.unwrap_or(Kind::Linear), at.best.is_some());
         let cost = |arm: &Arm| arm.work / (1.0 + arm.successes);
-        let suits = |&index: &usize| {
-            best.is_some() || !matches!(self.arms[index].kind, Kind::Local | Kind::Near)
-        };
-        let Some(index) = (0..self.arms.len())
-            .filter(suits)
-            .min_by(|&a, &b| cost(&self.arms[a]).total_cmp(&cost(&self.arms[b])))
-        else {
+        let arms = self.arms.into_iter().enumerate().filter(|arm| suits(&arm.1));
+        let Some((index, arm)) = arms.min_by(|a, b| cost(&a.1).total_cmp(&cost(&b.1))) else {
             return work;
         };
-        let (Arm { kind, size, .. }, cutoff) = (self.arms[index], referee.cutoff());
-        let before = self.work + self.fixing.work();
-        self.fixing.free_all();
-        self.fixing.propagation.leniency =
-            if matches!(kind, Kind::Local | Kind::Linear) { 0.02 } else { 1e-5 };
-        let ending = if kind == Kind::Dive {
-            self.dive(guide, best, referee, work);
-            Ending::Exhausted
-        } else {
-            self.fix(kind, size as usize, guide, best);
-            let mut rest = self.fixing.rest();
-            let is_aimless = cutoff == f64::INFINITY && self.random.f64() < 0.5;
-            if is_aimless {
-                rest.objective =
-                    self.integers.iter().map(|&j| (j, self.random.f64() - 0.5)).collect();
-            }
-            match Tree::new(rest, Vec::new()) {
-                None => Ending::Exhausted,
-                Some(tree) => {
-                    let mut search = Search::new(tree.in_haste(), Settings::default());
-                    let mut ending = search.run(referee, work);
-                    if ending == Ending::Paused
-                        && search.progress().nodes < 3
-                        && !referee.must_stop()
-                    {
-                        ending = search.run(referee, search.progress().work);
-                    }
-                    self.work += search.progress().work;
-                    ending
-                }
+        let (before, cutoff) = (self.work(), referee.cutoff());
+        // A solution's continuous values meet the rows only within its own error.
+        let fixes_continuous = matches!(arm.kind, Some(Kind::Linear | Kind::Local));
+        self.fixing.free_all(if fixes_continuous { 2.0 * TOLERANCE_SHARE } else { EXACT });
+        let ending = match arm.kind {
+            None => self.dive(at, referee, DIVE_WORK * work),
+            Some(kind) => {
+                self.choosing.fix(&mut self.fixing, kind, arm.size as usize, at);
+                self.search_rest(referee, work)
             }
         };
-        let (spent, arm) = (self.work + self.fixing.work() - before, &mut self.arms[index]);
+        let (spent, arm) = (self.work() - before, &mut self.arms[index]);
+        let most = (self.choosing.integers.len() + self.choosing.curved.len()) as f64;
         arm.work += spent as f64;
-        let most = (self.integers.len() + self.curved.len()) as f64;
         match ending {
-            _ if referee.cutoff() < cutoff - 1e-4 * referee.cutoff().abs() => arm.successes += 1.0,
+            _ if referee.cutoff() < cutoff - SUCCESS * referee.cutoff().abs() => {
+                arm.successes += 1.0
+            }
             Ending::Paused => arm.size = (arm.size / GROWTH).max(2.0),
             _ => arm.size = (arm.size * GROWTH).min(most),
         }
         spent
     }
 
-    fn fix(&mut self, kind: Kind, size: usize, guide: &[f64], best: Option<&[f64]>) {
-        let target = best.unwrap_or(guide);
-        let mut candidates = self.integers.clone();
-        if kind == Kind::Local {
-            candidates.extend(&self.curved);
+    /// The objective draws towards the designs that just fail. So without a solution, half of the
+    /// searches have random costs on the integers instead.
+    fn search_rest(&mut self, referee: &dyn Referee, work: u64) -> Ending {
+        let (mut rest, Choosing { integers, random, .. }) =
+            (self.fixing.rest(), &mut self.choosing);
+        if referee.cutoff() == f64::INFINITY && random.bool() {
+            rest.objective = integers.iter().map(|&j| (j, random.f64() - 0.5)).collect();
         }
-        let mut seeds = candidates.clone();
-        if matches!(kind, Kind::Differing | Kind::Linear) {
-            seeds.retain(|&j| (guide[j] - target[j].round()).abs() > 0.01);
+        let Some(tree) = Tree::new(rest, Vec::new()) else { return Ending::Exhausted };
+        let mut search = Search::new(tree.in_haste(), Settings::default());
+        let mut ending = search.run(referee, work);
+        if ending == Ending::Paused && search.progress().nodes < FEW_NODES {
+            ending = search.run(referee, search.progress().work);
         }
-        if seeds.is_empty() {
-            seeds = if candidates.is_empty() { self.curved.clone() } else { candidates.clone() };
-        }
-        self.random.shuffle(&mut seeds);
-        seeds.truncate(match kind {
-            Kind::Near | Kind::Local => self.random.usize(1..=2),
-            _ => self.random.usize(1..=size),
-        });
-        let order = self.nearness.order(&seeds, &mut self.random);
-        self.work += 200 * order.len() as u64;
-        let mut is_candidate = vec![false; order.len()];
-        candidates.iter().for_each(|&j| is_candidate[j] = true);
-        let near: Vec<usize> = order.into_iter().filter(|&j| is_candidate[j]).collect();
-        let far: Vec<_> = near.iter().skip(size).rev().map(|&j| (j, target[j])).collect();
-        if kind == Kind::Linear {
-            let cover: Vec<_> = self.cover().into_iter().map(|j| (j, target[j])).collect();
-            self.fixing.fix_most(&cover);
-        }
-        self.fixing.fix_most(&far);
+        self.tree_work += search.progress().work;
+        ending
     }
 
-    fn dive(&mut self, guide: &[f64], best: Option<&[f64]>, referee: &dyn Referee, work: u64) {
-        let mut start = best.unwrap_or(guide).to_vec();
-        let count = if self.integers.is_empty() { self.curved.len() } else { self.integers.len() };
-        let size = (2.0 * count as f64).powf(0.3 + 0.7 * self.random.f64()) as usize + 1;
-        if best.is_some() && !self.integers.is_empty() {
-            let kind = if self.random.bool() { Kind::Near } else { Kind::Differing };
-            self.fix(kind, size, guide, best);
-        }
-        // A start at the best solution would end there.
-        let pull = if best.is_some() { self.random.f64() } else { 0.0 };
-        let (shakes, bounds) = (self.random.f64() < 0.5, &self.fixing.bounds);
-        if shakes || (self.integers.is_empty() && best.is_some()) {
-            let all = [&self.integers[..], &self.curved].concat();
-            let seed = all[self.random.usize(..all.len())];
-            let mut near = self.nearness.order(&[seed], &mut self.random);
-            near.retain(|&j| self.is_input[j] && bounds[j].width() > 0.0);
-            for j in near.into_iter().take(size) {
-                let reach = bounds[j]
-                    .intersect(Interval::point(bounds[j].clamp(start[j])).widen(10.0, 10.0));
-                start[j] = reach.lower + self.random.f64() * reach.width();
-            }
-        } else {
-            start.iter_mut().zip(guide).for_each(|(x, lp)| *x += pull * (lp - *x));
-        }
-        start.resize(bounds.len(), 0.0);
-        start
-            .iter_mut()
-            .zip(bounds)
-            .for_each(|(x, range)| *x = range.clamp(if x.abs() < 1e15 { *x } else { 0.0 }));
-        self.completion.complete(&self.fixing.network, &mut start);
-        start.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+    fn dive(&mut self, at: Points, referee: &dyn Referee, work: u64) -> Ending {
+        let start = self.choosing.prepare_dive(&mut self.fixing, at);
         let mut dive = Dive {
-            until: self.fixing.work() + (5.0 * work as f64) as u64,
+            until: self.fixing.work() + work,
             fixing: &mut self.fixing,
             completion: &self.completion,
-            integers: &self.integers,
-            cutoff: referee.sufficient_bound(),
-            threshold: [0.5, 0.2, 0.05, 0.7][self.random.usize(..4)],
+            integers: &self.choosing.integers,
+            referee,
+            threshold: [0.5, 0.2, 0.05, 0.7][self.choosing.random.usize(..4)],
         };
-        if let Some(point) = dive.run(&start) {
+        if let Some(point) = dive.run(start) {
             referee.offer(&point, None);
         }
-    }
-
-    /// Continuous inputs that leave no curved operation with two free factors, or one under a power.
-    fn cover(&mut self) -> Vec<usize> {
-        let network = &self.fixing.network;
-        let mut weights = vec![0.0; network.bounds.len()];
-        network.links.iter().flat_map(|link| link.arguments()).for_each(|&j| weights[j] += 1.0);
-        let lean = [1.0, 1.0, -1.0][self.random.usize(..3)];
-        weights.iter_mut().for_each(|weight| *weight = lean * *weight + 0.5 * self.random.f64());
-        let mut is_covered = vec![false; weights.len()];
-        for operation in network.definitions.iter().rev() {
-            let arguments = &operation.arguments;
-            let spared = match &operation.function {
-                _ if is_covered[operation.result] => None,
-                Function::Linear { .. } => continue,
-                Function::Term(term) => {
-                    let plain =
-                        arguments.iter().zip(&term.exponents).filter(|factor| *factor.1 == 1.0);
-                    let rank = |j: usize| (is_covered[j], weights[j]);
-                    plain.map(|factor| *factor.0).min_by(|&a, &b| {
-                        rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal)
-                    })
-                }
-                Function::Call(_) => None,
-            };
-            arguments.iter().filter(|&&j| Some(j) != spared).for_each(|&j| is_covered[j] = true);
-        }
-        self.curved.iter().copied().filter(|&j| is_covered[j]).collect()
+        Ending::Exhausted
     }
 }
