@@ -116,3 +116,18 @@ fn ranges_from_the_basis_and_from_primal_steps_hold_below_the_cutoff() {
     });
     assert!(narrowed.get() > 500 && exact.get() > 450, "{narrowed:?} {exact:?}");
 }
+
+/// Minimizes x with x ≥ 1. The second row has a variable without bounds, and a multiplier by mistake.
+#[test]
+fn a_stray_multiplier_on_an_unbounded_variable_spoils_no_bound() {
+    let bounds = [Interval::new(0.0, 9.0), Interval::ENTIRE];
+    let rows = [&[(0, 1.0)][..], &[(0, 1.0), (1, 1.0)]]
+        .map(|terms| Row::new(terms.iter().copied(), Interval::at_least(1.0), 0.0));
+    for stray in [1e-18, 0.1] {
+        let (form, rows) = ([(0, 1.0)].into_iter(), rows.iter().zip([1.0, stray]));
+        let mut proof = super::proof::Proof::new(2);
+        let plain = proof.lower_bound(form.clone(), rows.clone(), &bounds, &mut 0).exact;
+        let sturdy = proof.sturdy_bound(form, rows, &bounds, &mut 0).exact;
+        assert!(plain == f64::NEG_INFINITY && (1.0 - 1e-9..=1.0).contains(&sturdy), "{sturdy}");
+    }
+}

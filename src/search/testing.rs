@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::{Progress, Referee};
-use crate::model::Runaway;
+use crate::model::{Interval, Runaway};
 
 /// The value of a point, if it is a solution.
 type Judge<'a> = Box<dyn Fn(&[f64]) -> Option<f64> + 'a>;
@@ -19,6 +19,7 @@ pub struct Keeper<'a> {
     pub progress: Cell<Progress>,
     /// The audit's checks, and those that failed.
     pub audits: Cell<(u64, u64)>,
+    pub ranges: RefCell<Vec<(usize, Interval)>>,
 }
 
 impl<'a> Keeper<'a> {
@@ -32,6 +33,7 @@ impl<'a> Keeper<'a> {
             first: OnceCell::new(),
             progress: Cell::default(),
             audits: Cell::default(),
+            ranges: RefCell::default(),
         }
     }
 
@@ -57,6 +59,10 @@ impl Referee for Keeper<'_> {
             self.value.set(value);
         }
         value.is_some()
+    }
+
+    fn confine(&self, variables: &[usize], ranges: &[Interval]) {
+        self.ranges.replace(variables.iter().map(|&j| (j, ranges[j])).collect());
     }
 
     fn cutoff(&self) -> f64 {

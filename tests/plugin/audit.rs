@@ -66,3 +66,36 @@ fn sabotage_does_nothing_outside_an_audit() {
     let sabotaged = folder.solve("m.cip --param nlhdlr/espcuts/audit/sabotage=TRUE");
     assert_eq!(honest["dual_bound"], sabotaged["dual_bound"]);
 }
+
+/// The phase of least energy by van der Waals's equation, in which no variable has a bound. Only the
+/// cube's growth bounds the volume.
+#[test]
+fn a_bound_by_growth_proves_an_equation_of_state_and_is_audited() {
+    let variables =
+        ["continuous v 0 -inf +inf", "continuous a 0 0.2 0.6", "continuous t 1 -inf +inf"];
+    let rows = [
+        "0.1*(<v> - 0.1)^(-1) - log(<v> - 0.1) - 2*<a>*<v>^(-1) + 9*<a> - <t> <= 0",
+        "<v>^3 - 1.1*<v>^2 + <a>*<v> - 0.1*<a> == 0",
+    ];
+    let attraction = |v: f64| v * v * (1.1 - v) / (v - 0.1);
+    let energy = |v: f64| 0.1 / (v - 0.1) - (v - 0.1).ln() + (9.0 - 2.0 / v) * attraction(v);
+    let volumes = (1..1_000_000).map(|step| 0.1 + 1e-6 * f64::from(step));
+    let allowed = volumes.filter(|&v| (0.2..=0.6).contains(&attraction(v)));
+    let v = allowed.min_by(|&v, &w| energy(v).total_cmp(&energy(w))).unwrap();
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables, &rows.map(String::from)));
+    folder.write("m.sol", format!("v {v}\na {}\nt {}\n", attraction(v), energy(v) + 1e-12));
+    let command = "m.cip --audit m.sol --node-limit 500 --param nlhdlr/espcuts/logspace=FALSE";
+    let result = folder.solve(command);
+    assert!(result["status"] == "optimal" && result["techniques"]["growth"].is_u64(), "{result}");
+    assert!((result["primal_bound"].as_f64().unwrap() - energy(v)).abs() < 3e-4, "{result}");
+    let sabotage = "--param nlhdlr/espcuts/audit/sabotage=TRUE";
+    let run = folder.run(&format!("{command} --param nlhdlr/espcuts/domains=FALSE {sabotage}"));
+    assert!(run.stderr.contains("growth: "), "{}", run.stderr);
+}
+
+#[test]
+fn the_box_that_the_tree_gives_to_scip_is_audited() {
+    let run = audit(&folder_with_model(), "tree", "nlhdlr/espcuts/audit/sabotage = TRUE\n");
+    assert!(run.stderr.contains("tree: the variable"), "{}", run.stderr);
+}

@@ -10,6 +10,7 @@ mod audit;
 mod convex;
 mod instances;
 mod local_search;
+mod neighbourhoods;
 mod parameters;
 mod random_programs;
 mod search;

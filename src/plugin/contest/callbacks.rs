@@ -364,6 +364,7 @@ impl Propagator for First {
             .iter_mut()
             .for_each(|rounds| rounds.rivals.borrow_mut().retain(|key| key != "tree"));
         _ = (snapshot.take(), tree.take());
+        self.0.failures.forget();
         handover.end_run(plugin)?;
         plugin.end_run()
     }

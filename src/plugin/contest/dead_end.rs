@@ -21,6 +21,10 @@ const MAX_FAILURES: u32 = 5;
 pub struct Failures(Cell<(u64, u32)>);
 
 impl Failures {
+    pub fn forget(&self) {
+        self.0.take();
+    }
+
     /// Counts one more.
     pub fn are_too_many(&self, scip: Scip) -> bool {
         let (node, count) = self.0.get();

@@ -26,9 +26,6 @@ const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
 /// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
 const LONG_ROOT: f64 = 1.5e8;
 
-/// A larger bound would only harm SCIP's LPs.
-const MAX_BOUND: f64 = 1e9;
-
 /// When the tree has had its chance to join this run.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd)]
 pub enum Admission {
@@ -49,16 +46,12 @@ pub fn is_in_long_root(plugin: &Plugin) -> bool {
 
 /// Gives SCIP the box of the tree's root, once there is one. Only a propagator may call it.
 pub fn hand_box_over(plugin: &Plugin) -> Result<Effect> {
-    let (ranges, mut effect) =
-        (std::mem::take(&mut plugin.findings.borrow_mut().ranges), Effect::DidNotFind);
-    let usable = |upper: f64| if upper.abs() < MAX_BOUND { upper } else { f64::INFINITY };
-    for (var, range, binds) in ranges {
-        let range = Interval::new(-usable(-range.lower), usable(range.upper));
-        if bounds::narrow(plugin, plugin.ledger.account("tree"), var, range, binds)? {
-            effect = Effect::ReducedDomain;
-        }
+    let (ranges, mut has_changed) =
+        (std::mem::take(&mut plugin.findings.borrow_mut().ranges), false);
+    for (var, range) in ranges {
+        has_changed |= plugin.scip.narrow_globally(var, range)?;
     }
-    Ok(effect)
+    Ok(if has_changed { Effect::ReducedDomain } else { Effect::DidNotFind })
 }
 
 struct OwnTree<R: Relaxation>(Search<R>, Books);
@@ -157,13 +150,14 @@ impl Referee for Transformed<'_> {
 
     fn confine(&self, variables: &[usize], ranges: &[Interval]) {
         let Books { link: Link { scip, vars, .. }, kept, .. } = self.books;
-        let margin = scip.feasibility_tolerance();
+        let (Host { plugin, account, .. }, margin) = (self.host, scip.feasibility_tolerance());
         let range = |&j: &usize| {
-            let var = vars.get(j).filter(|var| !var.is_relaxation_only())?;
-            Some((*var, ranges[j].widen(margin, margin), kept.is_finite()))
+            let var = *vars.get(j).filter(|var| !var.is_relaxation_only())?;
+            let range = ranges[j].widen(margin, margin);
+            Some(bounds::audited(plugin, account, var, range, kept.is_finite()).map(|it| (var, it)))
         };
-        self.host.plugin.findings.borrow_mut().ranges =
-            variables.iter().filter_map(range).collect();
+        let ranges = self.host.noted(variables.iter().filter_map(range).collect());
+        plugin.findings.borrow_mut().ranges = ranges;
     }
 
     fn cutoff(&self) -> f64 {

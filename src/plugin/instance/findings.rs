@@ -1,8 +1,8 @@
 //! What the plugin's searches leave for others to read, for one solve.
 
-use scip_wrapper::plugin::Var;
+use scip_wrapper::plugin::{Bounds, Var};
 
-use crate::model::{Interval, Runaway};
+use crate::model::Runaway;
 
 /// Why the searches gave up.
 #[derive(Clone, Debug)]
@@ -24,7 +24,6 @@ pub struct Findings {
     /// Their part of SCIP's count of nodes, and their work.
     pub nodes: u64,
     pub work: u64,
-    /// Ranges of the current run's variables that SCIP is yet to get, and whether they bind the
-    /// audit's solution.
-    pub ranges: Vec<(Var, Interval, bool)>,
+    /// Ranges of the current run's variables that SCIP is yet to get.
+    pub ranges: Vec<(Var, Bounds)>,
 }

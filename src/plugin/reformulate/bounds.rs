@@ -1,7 +1,7 @@
 //! Gives SCIP narrower bounds: the one place where they are audited, and those by [`growth`].
 
 use scip_wrapper::Result;
-use scip_wrapper::plugin::{ExprKind, Var};
+use scip_wrapper::plugin::{Bounds, ExprKind, Var};
 
 use super::step::{self, Step};
 use crate::cuts::growth;
@@ -10,8 +10,10 @@ use crate::plugin::instance::{Account, Part, Plugin};
 use crate::plugin::problem::monomials::Bases;
 use crate::signomial::Side;
 
-/// A bound beyond this size is no better than none, and a new one is at least that far from zero.
-const USEFUL: Interval = Interval::new(1e-3, 1e9);
+/// A larger bound would only harm SCIP's LPs.
+const LARGEST: f64 = 1e9;
+/// A bound by growth is at least this far from zero, next to which SCIP's tolerances matter.
+const SMALLEST: f64 = 1e-3;
 /// Each variable costs a pass over its constraint.
 const MAX_VARIABLES: usize = 32;
 
@@ -19,26 +21,26 @@ pub fn include_growth(part: Part) -> Result<()> {
     step::include(part, Step::Late(bound_by_growth))
 }
 
-/// Narrows a variable for the rest of the run, and returns whether SCIP took that. `binds` says that
-/// the audit's solution meets what the range rests on.
-pub fn narrow(
+/// The range as SCIP is to get it. `binds` says that the audit's solution meets what it rests on.
+pub fn audited(
     plugin: &Plugin,
     account: &Account,
     var: Var,
-    to: Interval,
+    range: Interval,
     binds: bool,
-) -> Result<bool> {
-    let to = if plugin.is_sabotaged() {
-        Interval::at_least(1e6 * (1.0 + to.clamp(0.0).abs()))
-    } else {
-        to
+) -> Result<Bounds> {
+    let usable = |upper: f64| if upper.abs() < LARGEST { upper } else { f64::INFINITY };
+    let range = match plugin.is_sabotaged() {
+        true => Interval::at_least(1e6 * (1.0 + range.clamp(0.0).abs())),
+        false => Interval::new(-usable(-range.lower), usable(range.upper)),
     };
     plugin.with_audit(|audit| {
         let found = audit.value(var).filter(|_| binds).map(|x| (x, x.abs()));
-        audit.check(found, to, || format!("{}: the variable {}", account.switch.key, var.name()));
+        audit
+            .check(found, range, || format!("{}: the variable {}", account.switch.key, var.name()));
         Ok(())
     })?;
-    plugin.scip.narrow_globally(var, to.into())
+    Ok(range.into())
 }
 
 fn bound_by_growth(plugin: &Plugin, account: &Account) -> Result<u32> {
@@ -75,11 +77,10 @@ fn bound_by_growth(plugin: &Plugin, account: &Account) -> Result<u32> {
             let body = body.clone().shifted(-end).scale(side.sign());
             for &(j, var) in &open {
                 let range = growth::range(&body, j, &bounds);
-                let useful = |end: f64| {
-                    if end > USEFUL.upper { f64::INFINITY } else { end.max(USEFUL.lower) }
-                };
-                let to = Interval::new(-useful(-range.lower), useful(range.upper));
-                if to != Interval::ENTIRE && narrow(plugin, account, var, to, binds)? {
+                let range = Interval::new(range.lower.min(-SMALLEST), range.upper.max(SMALLEST));
+                if range != Interval::ENTIRE
+                    && scip.narrow_globally(var, audited(plugin, account, var, range, binds)?)?
+                {
                     account.count(true);
                 }
             }

@@ -1,4 +1,5 @@
 mod quadratic;
+mod solutions;
 
 use super::*;
 use crate::cuts::testing::Random;
@@ -143,6 +144,7 @@ fn planted(seed: u64) -> (Program, Vec<Vec<f64>>) {
 fn search(seed: u64, follows_solutions: bool, nodes: u64) -> (Keeper<'static>, f64) {
     let ((mut program, solutions), original) = (planted(seed), planted(seed).0);
     program.improve();
+    program.solves_locally = seed % 2 == 1;
     // Results that were dropped have a fixed value of no meaning.
     let complete = |inputs: &Vec<f64>| {
         let point = lifted(&program, inputs).into_iter().zip(&program.bounds);
@@ -161,7 +163,12 @@ fn search(seed: u64, follows_solutions: bool, nodes: u64) -> (Keeper<'static>, f
     });
     keeper.value.set(if follows_solutions { f64::INFINITY } else { best + 0.3 });
     keeper.node_limit.set(nodes);
-    Search::new(Tree::new(program, solutions).unwrap(), Settings::default()).run(&keeper, u64::MAX);
+    let (cutoff, tree) = (keeper.cutoff(), Tree::new(program, solutions.clone()).unwrap());
+    Search::new(tree, Settings::default()).run(&keeper, u64::MAX);
+    for x in solutions.iter().filter(|x| x[INPUTS] < cutoff) {
+        let holds = |&(j, range): &(usize, Interval)| range.widen(1e-9, 1e-9).contains(x[j]);
+        assert!(keeper.ranges.borrow().iter().all(holds), "seed {seed}: the root's box");
+    }
     assert!(keeper.bound() <= best + 1e-9, "seed {seed}: {} > {best}", keeper.bound());
     assert_eq!(keeper.audits.get().1, 0, "seed {seed}: a solution is lost");
     (keeper, best)

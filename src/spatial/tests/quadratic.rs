@@ -13,11 +13,11 @@ use crate::spatial::bounding::{Bounding, Effort, Region};
 use crate::spatial::triangles::Triangles;
 use crate::spatial::{Constraint, Divided, Program, Tree, products, squeezing};
 
-const INPUTS: usize = 6;
+pub const INPUTS: usize = 6;
 
 /// Minimizes a random form over small whole numbers, so all solutions can be listed. One product in
 /// six is missing. With `are_whole` false, the program is the relaxation to the box.
-fn quadratic(seed: u64, are_whole: bool) -> (Program, Vec<Vec<f64>>) {
+pub fn quadratic(seed: u64, are_whole: bool) -> (Program, Vec<Vec<f64>>) {
     let mut random = Random::new(seed);
     let range = |_| {
         let lower = random.pick(&[0.0, 0.0, -1.0, 2.0]);
@@ -144,6 +144,30 @@ fn any_number_of_threads_finds_what_enumeration_finds() {
             "seed {seed}: {bound}, {value}, {best}"
         );
         assert!(!are_whole || (value - best).abs() < 1e-4, "seed {seed}: {value} is not {best}");
+    }
+}
+
+#[test]
+fn a_box_that_has_lost_its_basis_loses_no_solution() {
+    for seed in 0..30 {
+        let (program, solutions) = quadratic(seed, true);
+        let body = program.objective[0].0;
+        let best = solutions.iter().map(|x| x[body]).fold(f64::INFINITY, f64::min);
+        let keeper = Keeper::judging(|_| None);
+        keeper.value.set(best + 3.0);
+        let mut search = Search::new(Tree::new(program, solutions).unwrap(), Settings::default());
+        let (mut open, mut floor) = (Vec::new(), f64::INFINITY);
+        loop {
+            search.run(&keeper, 1);
+            let (left, rest) = search.exchange(None);
+            (_, floor) = (open.extend(left), floor.min(rest));
+            let Some(mut next) = open.pop() else { break };
+            next.node = search.relaxation().shelve(next.node);
+            Tree::cool(&mut next.node);
+            keeper.node_limit.set(u64::MAX);
+            search.exchange(Some(next));
+        }
+        assert!(floor <= best + 1e-9 && keeper.audits.get().1 == 0, "seed {seed}");
     }
 }
 
