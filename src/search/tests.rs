@@ -168,6 +168,20 @@ fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
     );
 }
 
+#[test]
+fn without_a_solution_most_of_a_long_solve_is_scips() {
+    let terms = Terms { first_turn: 1e7, free_work: 1e9, effort: 1.0, fast: 0.25 };
+    let (mut turns, mut spent) = (Turns::new(terms), 0.0);
+    for _ in 0..4 {
+        turns.earn(5e9, Standing { has_best_bound: true, is_solution_known: false });
+        while let Some(work) = turns.step() {
+            spent += work as f64;
+            turns.spend(work as f64, 0.0, f64::INFINITY);
+        }
+    }
+    assert!((0.1..0.35).contains(&(spent / 2e10)), "{spent}");
+}
+
 /// A full binary tree, in which each job does what it is told with its node's depth.
 struct Endless(Arc<dyn Fn(u32) + Send + Sync>);
 

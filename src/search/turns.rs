@@ -6,6 +6,9 @@
 const AHEAD: (f64, f64) = (1.0, 12.0);
 const BEHIND: (f64, f64) = (0.1, 1.5);
 const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
+/// Without a solution, SCIP's heuristics must have their time. So beyond this share of its free work,
+/// a search earns only that share of the usual.
+const SEEKING: (f64, f64) = (0.6, 0.2);
 /// A turn is at least this share of the work so far, and its pace is judged in steps of that.
 const GROWTH: f64 = 0.1;
 const SHORTEST: f64 = 2e6;
@@ -51,7 +54,10 @@ impl Turns {
             Standing { has_best_bound: true, .. } => AHEAD,
             _ => BEHIND,
         };
-        self.credit += self.terms.effort * (least + (most - least) * self.pace) * scips_work;
+        let earned = self.terms.effort * (least + (most - least) * self.pace) * scips_work;
+        let left = SEEKING.0 * self.terms.free_work / self.terms.effort - self.spent - self.credit;
+        let in_full = if standing.is_solution_known { earned } else { earned.min(left.max(0.0)) };
+        self.credit += in_full + SEEKING.1 * (earned - in_full);
     }
 
     /// SCIP's search cannot go on, so this one may double its work.

@@ -1,4 +1,4 @@
-//! A local solve by successive LPs, which takes a fiftieth of the time of SCIP's NLP solver.
+//! A local solve by successive LPs.
 //!
 //! Each LP has the curved operations' tangents at the latest point, which it may miss at a price,
 //! and lets each argument move by its own radius. Prices rise until no tangent is missed. A radius
