@@ -87,6 +87,19 @@ impl Model {
         worst
     }
 
+    /// The most that the objective gains by one of its variables missing a row that it stands in linearly.
+    pub fn gain_by_excess(&self, point: &[f64]) -> f64 {
+        let (values, mut gain) = (self.evaluate(point), 0.0_f64);
+        for row in &self.rows {
+            self.for_each_summand(row.body, |weight, node| {
+                let cost = self.variables.get(node).map_or(0.0, |variable| variable.cost);
+                let own = excess(values[row.body], row.sides) * (cost / weight).abs();
+                gain = if own.is_finite() { gain.max(own) } else { gain };
+            });
+        }
+        gain
+    }
+
     /// Whether each row holds within an absolute tolerance, or as well as rounding allows.
     pub fn holds_to_rounding(&self, point: &[f64], units: &Units, tolerance: f64) -> bool {
         let values = self.evaluate_leniently(point, units);

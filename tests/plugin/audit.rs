@@ -99,3 +99,14 @@ fn the_box_that_the_tree_gives_to_scip_is_audited() {
     let run = audit(&folder_with_model(), "tree", "nlhdlr/espcuts/audit/sabotage = TRUE\n");
     assert!(run.stderr.contains("tree: the variable"), "{}", run.stderr);
 }
+
+/// The least t is 0, and the rows are tiny by nature. The audited point gains by missing one.
+#[test]
+fn a_solution_that_uses_the_tolerance_refutes_no_true_bound() {
+    let folder = Folder::new();
+    let rows = ["0.0001*<x>^1.5 - <t> <= 0.0001", "-0.0001*<x>^1.5 - <t> <= -0.0001"];
+    let variables = ["continuous x 0 0.5 2", "continuous t 1 -inf +inf"];
+    folder.write("m.cip", cip(&variables, &rows.map(String::from)));
+    folder.write("m.sol", "x 1\nt -5e-9\n");
+    assert_eq!(folder.solve("m.cip --audit m.sol")["audit"]["failed"], 0);
+}

@@ -99,7 +99,7 @@ impl Audit {
             let terms = model.variables.iter().zip(&point).map(|(v, x)| (v.cost * x).abs());
             let size = terms.fold(value.abs(), f64::max);
             let margin = 100.0 * TOLERANCE * size + TOLERANCE * Units::of(model).objective.min(1.0);
-            let bound = scip.dual_bound();
+            let (margin, bound) = (margin + model.gain_by_excess(&point), scip.dual_bound());
             report.note(sense * (bound - value) <= margin, || match bound.is_finite() {
                 true => format!("result: the dual bound {bound:e} excludes the value {value:e}"),
                 false => "result: the model is called infeasible, but has this solution".into(),
