@@ -156,7 +156,9 @@ impl Referee for Transformed<'_> {
             let range = ranges[j].widen(margin, margin);
             Some(bounds::audited(plugin, account, var, range, kept.is_finite()).map(|it| (var, it)))
         };
-        let ranges = self.host.noted(variables.iter().filter_map(range).collect());
+        // One false range is enough, and more would crowd the tree's other failures out of the report.
+        let count = if plugin.is_sabotaged() { 1 } else { variables.len() };
+        let ranges = self.host.noted(variables.iter().filter_map(range).take(count).collect());
         plugin.findings.borrow_mut().ranges = ranges;
     }
 

@@ -6,7 +6,7 @@ use scip_wrapper::plugin::Event;
 use scip_wrapper::{Result, Scip};
 
 use crate::plugin::instance::overrides::{AGGREGATION_ROUNDS, MPEC_FREQUENCY, MULTISTART_POINTS};
-use crate::plugin::instance::{Allowance, Origin, Part, Plugin};
+use crate::plugin::instance::{Allowance, Origin, Part};
 use crate::plugin::problem::meter::Meter;
 
 /// A solution is good if the bound is within this share of its value.
@@ -37,7 +37,7 @@ pub fn include_root_rounds(part: Part) -> Result<()> {
 /// SCIP sizes its sub-solves for cheap nodes, and a spatial search can take longer in one of them
 /// than in the whole model. So they grow with the main solve instead.
 pub fn include_sub_solves(part: Part) -> Result<()> {
-    part.register::<fn(&Plugin) -> Allowance>(|hooks| &mut hooks.allowances, allowance);
+    part.register::<fn(Scip, u64) -> Allowance>(|hooks| &mut hooks.allowances, allowance);
     let Origin::SubSolve { allowance: Some(Allowance { work, .. }) } = part.plugin.origin else {
         return Ok(());
     };
@@ -55,8 +55,7 @@ pub fn include_sub_solves(part: Part) -> Result<()> {
     part.plugin.scip.include_listener(&part.name(), part.help(), Box::new(follow))
 }
 
-fn allowance(plugin: &Plugin) -> Allowance {
-    let (scip, main_nodes) = (plugin.scip, plugin.scips_nodes());
+fn allowance(scip: Scip, main_nodes: u64) -> Allowance {
     let nodes = match scip.incumbent() {
         // Heuristics that probe before the first LP cannot have a solution to beat yet.
         None if scip.is_probing() => 50 + main_nodes,

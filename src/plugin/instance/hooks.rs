@@ -1,6 +1,7 @@
 //! What techniques that have no SCIP plugin of their own ask of the shared ones.
 
-use super::state::Plugin;
+use scip_wrapper::Scip;
+
 use super::statistics::Ledger;
 use crate::cuts::{GraphFamily, TermFamily};
 use crate::signomial::Term;
@@ -24,8 +25,8 @@ pub struct Hooks {
     pub graphs: HookList<GraphFamily>,
     /// Names and values of SCIP's parameters, set at a model's first signomial term.
     pub parameters: HookList<(&'static str, &'static str)>,
-    /// What a sub-solve may take, given the instance that makes it.
-    pub allowances: HookList<fn(&Plugin) -> Allowance>,
+    /// What a sub-solve may take, given the instance that makes it and the nodes of its tree.
+    pub allowances: HookList<fn(Scip, u64) -> Allowance>,
 }
 
 /// Each hook comes with its technique's position.

@@ -261,7 +261,7 @@ impl Plugin {
         let (index, allowance) = hooks.allowances.active(&self.ledger).find(|_| self.is_taken())?;
         let account = &self.ledger.accounts[index];
         account.call(|| account.count(true));
-        Some(allowance(self))
+        Some(allowance(self.scip, self.scips_nodes()))
     }
 
     /// The statistics show the terms of the run that has the most.
