@@ -136,9 +136,14 @@ impl Model {
 
     /// For each node, whether it stands below anything but sums and multiples.
     pub fn is_nonlinear(&self) -> Vec<bool> {
+        self.is_below(|node| !node.is_linear())
+    }
+
+    /// For each node, whether it stands below one that passes the test.
+    fn is_below(&self, passes: impl Fn(&Node) -> bool) -> Vec<bool> {
         let mut is_below = vec![false; self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            if is_below[index] || !node.is_linear() {
+            if is_below[index] || passes(node) {
                 node.children().for_each(|child| is_below[child] = true);
             }
         }

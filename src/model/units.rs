@@ -70,7 +70,7 @@ impl Units {
                 _ => node.value(variables, &nodes).abs(),
             });
         }
-        let is_base = bases(model);
+        let is_base = model.is_below(|node| matches!(node, Node::Power { .. }));
         let size = |row| {
             let share = if picks_a_size(model, row, &is_base) { PICKING_ROW } else { 1.0 };
             positive(share * row_size(model, row, &nodes))
@@ -94,17 +94,6 @@ fn exponentials(model: &Model) -> FxHashMap<usize, f64> {
 
 fn positive(size: f64) -> f64 {
     if size.is_normal() { size } else { 1.0 }
-}
-
-/// For each node, whether it stands in the base of a power.
-fn bases(model: &Model) -> Vec<bool> {
-    let mut is_base = vec![false; model.nodes.len()];
-    for (index, node) in model.nodes.iter().enumerate().rev() {
-        if is_base[index] || matches!(node, Node::Power { .. }) {
-            node.children().for_each(|child| is_base[child] = true);
-        }
-    }
-    is_base
 }
 
 /// Whether a row ties one continuous variable, which has a power elsewhere, to integers alone,

@@ -27,6 +27,7 @@ mod whole;
 
 pub use divided::Divided;
 pub use neighbourhoods::{Neighbourhoods, Points};
+pub use pinning::TOLERANCE_SHARE;
 pub use program::{Constraint, Program};
 pub use tree::Tree;
 pub use whole::Whole;

@@ -6,9 +6,8 @@ use scip_wrapper::{Result, Scip};
 use crate::model::Interval;
 use crate::plugin::problem::choices::hidden_integers;
 use crate::plugin::problem::meter::local_work;
+use crate::spatial::TOLERANCE_SHARE;
 
-/// A local solve's feasibility tolerance, as a share of SCIP's.
-const TOLERANCE_SHARE: f64 = 0.01;
 const MAX_ITERATIONS: i32 = 200;
 const MAX_LP_ITERATIONS: i32 = 1000;
 

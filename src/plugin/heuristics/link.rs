@@ -14,7 +14,7 @@ pub struct Link {
     pub vars: Vec<Var>,
     /// The variables of local solves, and their numbers; empty if those are turned off.
     local_vars: (Vec<Var>, Vec<usize>),
-    pub is_integral: Vec<bool>,
+    is_integral: Vec<bool>,
 }
 
 impl Link {

@@ -14,7 +14,7 @@ const GOOD_GAP: f64 = 0.5;
 /// With a solution to beat, a sub-solve may take so much work, and this share of the main solve's.
 const SUB_SOLVE_WORK: (f64, f64) = (1e8, 0.1);
 
-/// It finds the first solution of many a heat exchanger network, so it runs more often until there is one.
+/// On some models only this heuristic finds a solution, so it runs more often until there is one.
 pub fn include_mpec(part: Part) -> Result<()> {
     // It holds from the start too, as a node whose LP fails has no step at which it is decided.
     part.change_parameter(MPEC_FREQUENCY, "-1")?;
