@@ -80,6 +80,11 @@ scip_functions! {
     fn SCIPcreateProbBasic(*mut SCIP, *const c_char) -> SCIP_RETCODE;
     fn SCIPsetObjsense(*mut SCIP, SCIP_OBJSENSE) -> SCIP_RETCODE;
     fn SCIPaddOrigObjoffset(*mut SCIP, f64) -> SCIP_RETCODE;
+    fn SCIPblkmem(*mut SCIP) -> *mut BMS_BLKMEM;
+    fn SCIPhashmapCreate(*mut *mut SCIP_HASHMAP, *mut BMS_BLKMEM, c_int) -> SCIP_RETCODE;
+    fn SCIPhashmapFree(*mut *mut SCIP_HASHMAP);
+    fn SCIPgetVarCopy(*mut SCIP, *mut SCIP, *mut SCIP_VAR, *mut *mut SCIP_VAR, *mut SCIP_HASHMAP, *mut SCIP_HASHMAP, c_uint, *mut c_uint) -> SCIP_RETCODE;
+    fn SCIPcopyOrigConss(*mut SCIP, *mut SCIP, *mut SCIP_HASHMAP, *mut SCIP_HASHMAP, c_uint, *mut c_uint) -> SCIP_RETCODE;
     fn SCIPcopyParamSettings(*mut SCIP, *mut SCIP) -> SCIP_RETCODE;
     fn SCIPcreateExprValue(*mut SCIP, *mut *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
     fn SCIPcreateExprSignpower(*mut SCIP, *mut *mut SCIP_EXPR, *mut SCIP_EXPR, f64, OwnerCreate, *mut c_void) -> SCIP_RETCODE;
@@ -312,6 +317,7 @@ scip_functions! {
     fn SCIPisLPConstructed(*mut SCIP) -> c_uint;
     fn SCIPgetNBestSolsFound(*mut SCIP) -> c_longlong;
     fn SCIPgetNlpis(*mut SCIP) -> *mut *mut SCIP_NLPI;
+    fn SCIPnlpiGetNSolves(*mut SCIP_NLPI) -> c_int;
     fn SCIPnlpiGetNIterations(*mut SCIP_NLPI) -> c_longlong;
     fn SCIPsetEventhdlrExit(*mut SCIP, *mut SCIP_EVENTHDLR, EventhdlrHook) -> SCIP_RETCODE;
     fn SCIPgetVars(*mut SCIP) -> *mut *mut SCIP_VAR;

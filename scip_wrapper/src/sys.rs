@@ -42,7 +42,7 @@ pub type MessagePrinter =
     Option<unsafe extern "C" fn(*mut SCIP_MESSAGEHDLR, *mut FILE, *const std::ffi::c_char)>;
 pub type MessagehdlrFree = Option<unsafe extern "C" fn(*mut SCIP_MESSAGEHDLR) -> SCIP_RETCODE>;
 
-opaque_types! { SCIP_CONSHDLRDATA SCIP_HASHMAP SCIP_LPI SCIP_MESSAGEHDLR SCIP_MESSAGEHDLRDATA }
+opaque_types! { BMS_BLKMEM SCIP_CONSHDLRDATA SCIP_HASHMAP SCIP_LPI SCIP_MESSAGEHDLR SCIP_MESSAGEHDLRDATA }
 
 pub type SCIP_RETCODE = c_int;
 pub type SCIP_STAGE = c_uint;

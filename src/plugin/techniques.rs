@@ -2,7 +2,7 @@
 
 use scip_wrapper::Result;
 
-use super::heuristics::{corner_search, local_search, neighbourhoods, shortcuts};
+use super::heuristics::{corner_search, local_search, neighbourhoods, shortcuts, unaided};
 use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::{Part, Switch};
 use super::reformulate::{bounds, cleared_constraints, factored_form};
@@ -47,6 +47,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("general", in_lineup, &[Auto], "use `tree`, the heuristics and the shortcuts on nonlinear models without signomial terms too"),
     new("localsearch", local_search::include, &[Auto], "look for solutions by rounding the LP's point and solving locally from there"),
     new("neighbourhoods", neighbourhoods::include, &[Auto], "look for solutions by fixing most variables and searching the rest"),
+    new("unaided", unaided::include, &[Auto], "while there is no solution, run SCIP as it is on a copy, for its first one"),
     new("corners", corner_search::include, &[Auto], "look for solutions at the corners of the box"),
     new("subsolves", shortcuts::include_sub_solves, &[Auto], "limit the sub-solves of heuristics while the main solve is short"),
     new("multistart", shortcuts::include_multistart, &[Auto], "lower heuristics/multistart/nrndpoints to 20 once there is a solution"),

@@ -14,6 +14,7 @@ mod neighbourhoods;
 mod parameters;
 mod random_programs;
 mod search;
+mod unaided;
 
 use std::path::{Path, PathBuf};
 

@@ -9,6 +9,7 @@ mod callback;
 mod checker;
 mod choice;
 mod constraint;
+mod copying;
 mod cut;
 mod expression;
 mod heuristic;

@@ -80,13 +80,16 @@ impl Scip {
         unsafe { (!get!(SCIPgetBestSol(scip)).is_null()).then(|| get!(SCIPgetUpperbound(scip))) }
     }
 
-    /// The iterations of all NLP solvers.
-    pub fn nlp_iterations(self) -> u64 {
+    /// The solves of all NLP solvers, and their iterations.
+    pub fn nlp_counts(self) -> (u64, u64) {
         let scip = self.as_ptr();
         // SAFETY: the array has that length.
         unsafe {
-            let solvers = super::slice(get!(SCIPgetNlpis(scip)), get!(SCIPgetNNlpis(scip)));
-            solvers.iter().map(|&solver| get!(SCIPnlpiGetNIterations(solver)) as u64).sum()
+            let solvers = super::slice(get!(SCIPgetNlpis(scip)), get!(SCIPgetNNlpis(scip))).iter();
+            (
+                solvers.clone().map(|&solver| get!(SCIPnlpiGetNSolves(solver)) as u64).sum(),
+                solvers.map(|&solver| get!(SCIPnlpiGetNIterations(solver)) as u64).sum(),
+            )
         }
     }
 

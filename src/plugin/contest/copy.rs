@@ -26,6 +26,7 @@ const MAX_RETRIES: u32 = 3;
 const PATIENCE: u64 = 1000;
 /// A bound that passes a solution by this share of it is false.
 const CONTRADICTION: f64 = 1e-4;
+const ROUNDING: f64 = 1e-6;
 
 const NO_PROOF: &str = "SCIP finds no solution, which proves nothing where values are extreme and \
     variables unbounded. Give the nonlinear variables finite bounds.";
@@ -117,7 +118,10 @@ impl ScipsCopy {
         } else if solved.is_err() {
             return Ok(Ending::Failed("SCIP's search ran into numerical trouble.".into()));
         }
+        // Polishing has made the copy's solution worse, so its bound is not that of the user's.
+        let is_short = host.cutoff() - bound > ROUNDING * size;
         match outcome.status {
+            Status::Optimal if is_trusted && is_short && host.must_stop() => {}
             Status::Unbounded if best.is_some() => return Ok(Ending::Unbounded),
             Status::Unbounded | Status::InfeasibleOrUnbounded => {
                 return Ok(Ending::Failed("The model is infeasible or unbounded.".into()));

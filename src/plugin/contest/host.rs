@@ -76,26 +76,9 @@ impl<'a> Host<'a> {
 
     /// SCIP's absolute tolerance is below rounding in a row of huge terms. So a point that it refuses
     /// is polished, and is then a solution if only rounding keeps it from meeting the whole model.
-    fn try_point(&self, point: &[f64]) -> Result<bool> {
-        let (scip, Written { model, units, vars, .. }) = (self.plugin.scip, &*self.written);
-        let tolerance = scip.feasibility_tolerance();
-        let is_near = |point: &[f64]| model.violation(point, units).is_within(tolerance);
-        let is_exact =
-            |point: &[f64]| model.is_complete && model.holds_to_rounding(point, units, tolerance);
-        if !is_near(point) {
-            return Ok(false);
-        } else if scip.offer_original(vars, point, true)? {
-            return Ok(true);
-        }
-        let polished = if is_exact(point) { point.to_vec() } else { model.polished(point, units) };
-        Ok(is_near(&polished)
-            && (scip.offer_original(vars, &polished, true)?
-                || (is_exact(&polished) && scip.offer_original(vars, &polished, false)?)))
-    }
-
     /// Returns whether SCIP kept the point, which it checks on the original problem.
     pub fn offer_point(&self, point: &[f64]) -> bool {
-        let is_kept = self.noted(self.try_point(point));
+        let is_kept = self.noted(self.written.offer(self.plugin.scip, point));
         self.account.count(is_kept);
         is_kept
     }

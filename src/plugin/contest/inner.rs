@@ -12,9 +12,9 @@ use super::lineup;
 use crate::model::{Interval, Rescaled};
 use crate::plugin::audit::Audit;
 use crate::plugin::instance::{Origin, Plugin};
-use crate::plugin::problem::building;
 use crate::plugin::problem::meter::Meter;
 use crate::plugin::problem::written::Written;
+use crate::plugin::problem::{building, copies};
 use crate::search::Referee;
 
 /// A slice is this share of the work so far, within these limits.
@@ -25,19 +25,9 @@ const SETUP_WORK: (f64, f64) = (1e7, 2e4);
 /// Parts of SCIP neither count work nor tell of it. So beside a rival, a slice also ends if SCIP is
 /// silent for this many seconds, or for as many as the solve has taken.
 const LONGEST: f64 = 0.5;
-/// What the copy must not do on its own.
-const PARAMETERS: [(&str, &str); 10] = [
-    ("nlhdlr/espcuts/convex", "FALSE"),
-    ("nlhdlr/espcuts/units", "FALSE"),
-    ("nlhdlr/espcuts/logspace", "FALSE"),
-    ("misc/catchctrlc", "FALSE"),
-    ("limits/nodes", "-1"),
-    ("limits/stallnodes", "-1"),
-    ("limits/solutions", "-1"),
-    ("limits/restarts", "-1"),
-    ("visual/vbcfilename", "-"),
-    ("visual/bakfilename", "-"),
-];
+/// The techniques that stay with the user's instance.
+const OUTER_ONLY: [&str; 3] =
+    ["nlhdlr/espcuts/convex", "nlhdlr/espcuts/units", "nlhdlr/espcuts/logspace"];
 
 /// Is told the copy's latest work and its bound, and whether the rivals may take their turns now.
 /// Returns whether they have ended the solve.
@@ -73,16 +63,12 @@ pub struct Inner {
 
 impl Inner {
     pub fn new(host: &Host, rescaled: Rescaled, interlude: Interlude) -> Result<Self> {
-        let (outer, solver) = (host.plugin.scip, Solver::new()?);
-        let scip = solver.scip();
-        solver.set_quiet(true);
         host.account.call(|| host.account.count(true));
-        let plugin = (host.plugin.include)(scip, Origin::Copy, Arc::default())?;
-        plugin.client.set(Some(outer));
-        host.plugin.overrides.suspend(outer)?;
-        outer.copy_params_to(scip)?;
-        host.plugin.overrides.resume(outer)?;
-        PARAMETERS.iter().try_for_each(|(name, value)| scip.force_param(name, value))?;
+        let include = |scip| (host.plugin.include)(scip, Origin::Copy, Arc::default());
+        let (solver, plugin) = copies::with_parameters_of(host.plugin, include)?;
+        let scip = solver.scip();
+        plugin.client.set(Some(host.plugin.scip));
+        OUTER_ONLY.iter().try_for_each(|name| scip.force_param(name, "FALSE"))?;
         let clock = Rc::new(Clock {
             interlude,
             unit: rescaled.model.sense() * rescaled.objective,
@@ -239,10 +225,7 @@ impl Clock {
     /// Sets the copy's time limit.
     fn wind_up(&self, plugin: &Plugin) -> Result<()> {
         let (scip, Some(outer)) = (plugin.scip, plugin.client.get()) else { return Ok(()) };
-        let longest = self.patience.get() * LONGEST.max(outer.seconds());
-        let left = (outer.param::<f64>("limits/time")? - outer.seconds()).clamp(0.0, longest);
-        let seconds = if scip.has_begun_solving() { scip.seconds() } else { 0.0 };
-        scip.force_param("limits/time", &(seconds + left).min(1e20).to_string())
+        copies::pass_time_limit(outer, scip, self.patience.get() * LONGEST.max(outer.seconds()))
     }
 
     fn tell(&self, plugin: &Plugin, may_run: bool) -> Result<bool> {
@@ -250,8 +233,7 @@ impl Clock {
         (self.interlude)(total - self.told.replace(total), bound, may_run)
     }
 
-    /// A slice ends between two nodes, where stopping changes nothing in SCIP's search. Its root can
-    /// be long, so the rivals take their turns in the middle of that.
+    /// A slice ends between two nodes. The root can be long, so the rivals take their turns in it.
     fn follow(&self, plugin: &Plugin, event: Event) -> Result<()> {
         let scip = plugin.scip;
         let is_step =
@@ -262,7 +244,7 @@ impl Clock {
             self.work.update(|before| before + self.meter.borrow_mut().take_all(scip));
         }
         if event == Event::NodeEnded && self.total(plugin) >= self.until.get() {
-            scip.force_param("limits/totalnodes", &scip.node_count().to_string())?;
+            copies::pause_after_node(scip)?;
         } else if self.patience.get().is_finite() && scip.node_count() <= 1 {
             self.is_interrupted.set(self.tell(plugin, true)?);
             self.wind_up(plugin)?;

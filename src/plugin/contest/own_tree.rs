@@ -12,7 +12,7 @@ use crate::model::{Interval, Runaway};
 use crate::plugin::heuristics::link::Link;
 use crate::plugin::heuristics::local_search;
 use crate::plugin::instance::Plugin;
-use crate::plugin::problem::meter::Meter;
+use crate::plugin::problem::meter::{Meter, expected_local_work};
 use crate::plugin::problem::program;
 use crate::plugin::problem::structure::Structure;
 use crate::plugin::reformulate::bounds;
@@ -22,6 +22,8 @@ use crate::spatial::{Divided, Tree};
 /// What local solves earn for each unit of the tree's work: always, while the bound stalls, and
 /// while there is no solution or they have just improved it.
 const LOCAL_SHARES: [f64; 3] = [0.05, 0.25, 0.5];
+/// A local solve may take this much before it is earned.
+const LOCAL_LOAN: f64 = 1.5e8;
 
 /// From this much work on, SCIP's root is long enough for the tree to join in the middle of it.
 const LONG_ROOT: f64 = 1.5e8;
@@ -132,6 +134,14 @@ struct Transformed<'a> {
     pace: f64,
 }
 
+impl Transformed<'_> {
+    /// The credit that a local solve needs. With a solution, a dear one must be earned beforehand.
+    fn local_deposit(&self) -> f64 {
+        let scip = self.books.link.scip;
+        scip.incumbent().map_or(0.0, |_| (expected_local_work(scip) - LOCAL_LOAN).max(0.0))
+    }
+}
+
 impl Referee for Transformed<'_> {
     fn offer(&self, point: &[f64], _: Option<Runaway>) -> bool {
         self.host.noted(self.books.link.offer(point, Author::NONE))
@@ -139,7 +149,7 @@ impl Referee for Transformed<'_> {
 
     fn suggest(&self, point: &[f64], bounds: &[Interval]) {
         let Books { link, local_credit, local_payoff, .. } = self.books;
-        if local_credit.get() >= 0.0 {
+        if local_credit.get() >= self.local_deposit() {
             let before = link.scip.incumbent();
             let work = self.host.noted(link.solve_locally(point, bounds, Author::NONE));
             local_credit.update(|credit| credit - work);
@@ -179,7 +189,7 @@ impl Referee for Transformed<'_> {
         let payoff = if scip.incumbent().is_none() { 1.0 } else { local_payoff.get() };
         let share = always + (stalling * (1.0 - self.pace)).max(paying * payoff);
         let earned = share * (progress.work - before.work) as f64;
-        self.books.local_credit.update(|credit| (credit + earned).min(0.0));
+        self.books.local_credit.update(|credit| (credit + earned).min(self.local_deposit()));
         (before.nodes..progress.nodes).for_each(|_| self.host.account.count(true));
         let bound = plugin.sense() * scip.original_value(progress.bound);
         self.host.report(Progress { bound, ..progress });

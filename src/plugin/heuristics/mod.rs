@@ -8,3 +8,4 @@ pub mod local_search;
 pub mod neighbourhoods;
 mod ration;
 pub mod shortcuts;
+pub mod unaided;

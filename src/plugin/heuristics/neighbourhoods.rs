@@ -10,7 +10,7 @@ use super::local_search;
 use super::ration::Ration;
 use crate::model::Runaway;
 use crate::plugin::instance::{Account, Part, Plugin};
-use crate::plugin::problem::meter::{Meter, local_work};
+use crate::plugin::problem::meter::{Meter, expected_local_work};
 use crate::plugin::problem::program;
 use crate::search::{Progress, Referee};
 use crate::spatial::{Neighbourhoods, Points};
@@ -21,8 +21,6 @@ const PRIORITY: i32 = -2_030_000;
 const LEAST_GAIN: f64 = 2e-4;
 /// Below this gap, a better solution is worth less.
 const SMALL_GAP: f64 = 0.01;
-/// What the NLP solver is expected to take before it has run.
-const ITERATIONS: u64 = 50;
 
 pub fn include(part: Part) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
@@ -48,8 +46,7 @@ struct Run {
 struct Prepared {
     neighbourhoods: Neighbourhoods,
     link: Link,
-    /// The work of the NLP solver's latest polish, and that of the searches until the next.
-    polish_work: f64,
+    /// The work of the searches until the NLP solver's next polish.
     until_polish: Option<f64>,
 }
 
@@ -65,7 +62,6 @@ impl Prepared {
             Self {
                 link: Link::new(plugin, &program, vars),
                 neighbourhoods: Neighbourhoods::new(program),
-                polish_work: local_work(ITERATIONS, scip.var_count() + scip.constraint_count()),
                 until_polish: None,
             }
         }))
@@ -90,10 +86,9 @@ impl Prepared {
         self.until_polish = self.until_polish.map(|left| left - work);
         if plugin.scip.incumbent() != before {
             account.count(true);
-            self.until_polish = Some(self.polish_work);
+            self.until_polish = Some(expected_local_work(plugin.scip));
         } else if let Some((best, _)) = best.zip(self.until_polish.take_if(|left| *left < 0.0)) {
-            self.polish_work = link.solve_locally(&best, &[], author)?;
-            work += self.polish_work;
+            work += link.solve_locally(&best, &[], author)?;
         }
         Ok(work)
     }

@@ -7,10 +7,18 @@ const WORK_OF_SOLVE: f64 = 1500.0;
 const WORK_OF_ITERATION: f64 = 50.0;
 /// What a node, or a round in it, takes besides.
 const WORK_OF_STEP: f64 = 2e4;
+const USUAL_ITERATIONS: u64 = 50;
 
 /// The work of iterations of the NLP solver, on that many rows and variables.
 pub fn local_work(iterations: u64, size: u64) -> f64 {
     iterations as f64 * (2e5 + 3000.0 * size as f64)
+}
+
+/// What the next solve of the NLP solver is expected to take, by those so far.
+pub fn expected_local_work(scip: Scip) -> f64 {
+    let (solves, iterations) = scip.nlp_counts();
+    let mean = iterations.checked_div(solves).unwrap_or(USUAL_ITERATIONS);
+    local_work(mean, scip.var_count() + scip.constraint_count())
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,7 +39,7 @@ impl Meter {
         let now = Self {
             solves: scip.lp_count() + scip.trial_count(),
             iterations: scip.lp_iterations() + scip.trial_iterations(),
-            local_iterations: scip.nlp_iterations(),
+            local_iterations: scip.nlp_counts().1,
         };
         let before = std::mem::replace(self, now);
         let for_each_line = WORK_OF_SOLVE * now.solves.saturating_sub(before.solves) as f64

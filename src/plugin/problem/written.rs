@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use scip_wrapper::Scip;
 use scip_wrapper::plugin::{Constraint, Expr, ExprKind, OriginalConstraint, Unary, Var};
+use scip_wrapper::{Result, Scip};
 
 use crate::logspace::Plan;
 use crate::model::{Extremes, Function, Interval, Model, Node, Row, Units, Variable};
@@ -59,6 +59,24 @@ impl Written {
             is_convex: OnceCell::new(),
             extremes: OnceCell::new(),
         }
+    }
+
+    /// Returns whether SCIP kept the point, as it is or polished.
+    pub fn offer(&self, scip: Scip, point: &[f64]) -> Result<bool> {
+        let Self { model, units, vars, .. } = self;
+        let tolerance = scip.feasibility_tolerance();
+        let is_near = |point: &[f64]| model.violation(point, units).is_within(tolerance);
+        let is_exact =
+            |point: &[f64]| model.is_complete && model.holds_to_rounding(point, units, tolerance);
+        if !is_near(point) {
+            return Ok(false);
+        } else if scip.offer_original(vars, point, true)? {
+            return Ok(true);
+        }
+        let polished = if is_exact(point) { point.to_vec() } else { model.polished(point, units) };
+        Ok(is_near(&polished)
+            && (scip.offer_original(vars, &polished, true)?
+                || (is_exact(&polished) && scip.offer_original(vars, &polished, false)?)))
     }
 
     /// The model with bounds and constraints of a transformed problem that was not presolved.

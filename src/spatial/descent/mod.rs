@@ -6,6 +6,7 @@
 //! the result, so nothing here needs to be valid.
 
 mod course;
+mod crossings;
 mod curve;
 mod schedule;
 
@@ -19,6 +20,7 @@ use crate::model::Interval;
 use crate::signomial::{Function, Side};
 pub use course::Goal;
 use course::{Course, MAX_STEPS};
+use crossings::Crossings;
 use curve::Curve;
 pub use schedule::Descents;
 
@@ -43,6 +45,7 @@ pub struct Descent<'a> {
     network: &'a Network,
     objective: &'a Row,
     curves: Vec<Curve<'a>>,
+    crossings: Crossings<'a>,
     arguments: Vec<Argument>,
     /// The box and then the curves' columns: in all, and in the current step.
     whole: Vec<Interval>,
@@ -93,6 +96,7 @@ impl<'a> Descent<'a> {
             arguments: (0..bounds.len()).filter(|&j| is_argument[j]).map(argument).collect(),
             basis: dual.basis.save(),
             own_work: 10 * terms as u64 + 60 * whole.len() as u64,
+            crossings: Crossings::new(&network.definitions, bounds),
             bounds: whole.clone(),
             network,
             objective,
@@ -143,6 +147,7 @@ impl<'a> Descent<'a> {
     /// Solves the LP at the point, and moves there. False if it has no solution.
     fn step(&mut self, scale: f64, until: u64) -> bool {
         let Self { point, bounds, sizes, dual, .. } = self;
+        self.crossings.settle(point, &self.whole, sizes);
         for &Argument { variable: j, radius, .. } in &self.arguments {
             bounds[j] = self.whole[j].intersect(Interval::point(point[j]).widen(0.0, radius));
         }

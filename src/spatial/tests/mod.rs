@@ -1,3 +1,4 @@
+mod exchangers;
 mod quadratic;
 mod solutions;
 

@@ -1,0 +1,136 @@
+//! Runs SCIP as it is on a copy of the user's problem, for as long as there is no solution.
+//!
+//! On some models SCIP's first solution is luck, which any change of its path loses. The copy takes
+//! the path that SCIP would take alone, and gets as much work as all else together. Only its
+//! solutions are used, and they are checked as any other.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use scip_wrapper::plugin::{Author, Effect, Event, Heuristic, Moment, Var};
+use scip_wrapper::{Result, Scip, Solver, Status};
+
+use crate::plugin::instance::overrides::ROW_BASIS;
+use crate::plugin::instance::{Origin, Part, Plugin};
+use crate::plugin::problem::copies;
+use crate::plugin::problem::meter::Meter;
+
+/// After all other heuristics.
+const PRIORITY: i32 = -3_100_000;
+/// It waits for so much work of the others, within which most models have a solution.
+const WAIT: f64 = 1e9;
+/// A slice is at least this long.
+const SLICE: f64 = 1e8;
+
+pub fn include(part: Part) -> Result<()> {
+    let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
+    scip.include_heuristic(&name, help, PRIORITY, Unaided { part, solve: RefCell::default() })
+}
+
+struct Unaided {
+    part: Part,
+    solve: RefCell<Solve>,
+}
+
+/// What is kept during one solve, across restarts.
+#[derive(Default)]
+struct Solve {
+    number: u64,
+    meter: Meter,
+    scips_work: f64,
+    /// `Some(None)` once the copy has nothing more to give.
+    twin: Option<Option<Twin>>,
+}
+
+struct Twin {
+    solver: Solver,
+    /// For each variable of the model as written.
+    vars: Vec<Var>,
+    /// Its work so far, and that at which its slice ends.
+    clock: Rc<[Cell<f64>; 2]>,
+}
+
+impl Heuristic for Unaided {
+    fn search(&self, scip: Scip, moment: Moment, _: Author) -> Result<Effect> {
+        let (plugin, account) = (&*self.part.plugin, self.part.account());
+        let solve = &mut *self.solve.borrow_mut();
+        let is_needed = plugin.origin == Origin::User && scip.best_point().is_none();
+        if !is_needed || solve.number != plugin.solves.get() {
+            *solve = Solve { number: plugin.solves.get(), ..Solve::default() };
+        }
+        // Most of SCIP's heuristics come at the end of its root.
+        if !is_needed || !account.is_on.get() || moment != Moment::AfterNode || !plugin.is_taken() {
+            return Ok(Effect::DidNotRun);
+        }
+        solve.scips_work += solve.meter.take_all(scip);
+        let earned =
+            solve.scips_work + (plugin.findings.borrow().work / plugin.threads() as u64) as f64;
+        if earned > WAIT && solve.twin.is_none() {
+            solve.twin = Some(account.time(|| Twin::new(plugin))?);
+        }
+        let Some(slot) = &mut solve.twin else { return Ok(Effect::DidNotRun) };
+        while let Some(twin) = slot.as_mut().filter(|twin| twin.clock[0].get() + SLICE < earned) {
+            if plugin.is_stopped() {
+                break;
+            }
+            let (goes_on, point) = account.call(|| twin.solve_until(scip, earned))?;
+            if !goes_on {
+                *slot = None;
+            }
+            if point.map_or(Ok(false), |point| plugin.written().offer(scip, &point))? {
+                account.count(true);
+                *slot = None;
+                return Ok(Effect::FoundSolution);
+            }
+        }
+        Ok(Effect::DidNotFind)
+    }
+}
+
+impl Twin {
+    /// `None` if the problem has parts that only the user's instance knows.
+    fn new(plugin: &Plugin) -> Result<Option<Self>> {
+        let (outer, solver) = (plugin.scip, copies::with_parameters_of(plugin, |_| Ok(()))?.0);
+        let scip = solver.scip();
+        // Without this safeguard, the copy could crash the process.
+        if let Some(value) = plugin.overrides.in_force(ROW_BASIS) {
+            scip.force_param(ROW_BASIS, value)?;
+        }
+        let Some(vars) = scip.with_every_digit(|| outer.copy_original_to(scip))?? else {
+            return Ok(None);
+        };
+        let clock = Rc::<[Cell<f64>; 2]>::default();
+        let (shared, meter) = (clock.clone(), RefCell::new(Meter::default()));
+        let follow = move |scip: Scip, event| {
+            let [work, until] = &*shared;
+            if matches!(event, Event::LpSolved | Event::NodeEnded) && scip.is_searching() {
+                work.update(|before| before + meter.borrow_mut().take_all(scip));
+            }
+            if event == Event::NodeEnded && work.get() >= until.get() {
+                copies::pause_after_node(scip)?;
+            }
+            if outer.is_stopped() { scip.interrupt() } else { Ok(()) }
+        };
+        scip.include_listener("espcuts_outer", "ends the copy's slices", Box::new(follow))?;
+        Ok(Some(Self { solver, vars, clock }))
+    }
+
+    /// Returns whether it can go on, and its new best solution.
+    fn solve_until(&mut self, outer: Scip, work: f64) -> Result<(bool, Option<Vec<f64>>)> {
+        let scip = self.solver.scip();
+        let known = if scip.has_begun_solving() { scip.best_solution_count() } else { 0 };
+        let megabytes = outer.param::<f64>("limits/memory")? - (outer.memory_bytes() >> 20) as f64;
+        scip.force_param("limits/memory", &megabytes.max(0.0).to_string())?;
+        scip.force_param("limits/totalnodes", "-1")?;
+        scip.force_param("limits/bestsol", &(known + 1).to_string())?;
+        copies::pass_time_limit(outer, scip, f64::INFINITY)?;
+        self.clock[1].set(work);
+        if self.solver.solve().is_err() {
+            return Ok((false, None));
+        }
+        let status = self.solver.outcome().map(|outcome| outcome.status);
+        let best = scip.best_point().filter(|_| scip.best_solution_count() > known);
+        let goes_on = matches!(status, Some(Status::NodeLimit | Status::SolutionLimit));
+        Ok((goes_on, best.map(|best| scip.values(best.0, &self.vars))))
+    }
+}
