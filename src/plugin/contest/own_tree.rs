@@ -10,7 +10,7 @@ use super::host::{Contestant, Host};
 use super::lineup::{self, Entrant};
 use crate::model::{Interval, Runaway};
 use crate::plugin::heuristics::link::Link;
-use crate::plugin::heuristics::local_search;
+use crate::plugin::heuristics::{is_allowed, local_search};
 use crate::plugin::instance::Plugin;
 use crate::plugin::problem::meter::{Meter, expected_local_work};
 use crate::plugin::problem::program;
@@ -63,6 +63,8 @@ struct Books {
     link: Link,
     local_credit: Cell<f64>,
     local_payoff: Cell<f64>,
+    /// The local solves' work without a solution. It counts as the tree's, as it delays SCIP's heuristics.
+    seeking_work: Cell<u64>,
     reported: Cell<Progress>,
     /// Just above the value of the audit's solution, which stays of interest.
     kept: f64,
@@ -84,7 +86,7 @@ pub fn entrant(
     // Other blocks rest on exact rows, which the audit's solution may miss within the tolerance.
     program.blocks.retain(|block| block.is_of_graph || audit.is_none());
     program.improve();
-    program.solves_locally = local_search::is_allowed(plugin);
+    program.solves_locally = is_allowed(plugin, "localsearch");
     let size = Some(program.unfixed()).filter(|&size| size <= limits.tree_columns as usize)?;
     let audited = audit.as_ref().and_then(|audit| {
         program.admit(vars.iter().map(|&var| audit.value(var).unwrap_or(f64::NAN)).collect())
@@ -97,6 +99,7 @@ pub fn entrant(
         link: Link::new(plugin, &program, vars),
         local_credit: Cell::new(0.0),
         local_payoff: Cell::new(1.0),
+        seeking_work: Cell::new(0),
         reported: Cell::default(),
         kept,
     };
@@ -148,11 +151,12 @@ impl Referee for Transformed<'_> {
     }
 
     fn suggest(&self, point: &[f64], bounds: &[Interval]) {
-        let Books { link, local_credit, local_payoff, .. } = self.books;
+        let Books { link, local_credit, local_payoff, seeking_work, .. } = self.books;
         if local_credit.get() >= self.local_deposit() {
             let before = link.scip.incumbent();
             let work = self.host.noted(link.solve_locally(point, bounds, Author::NONE));
             local_credit.update(|credit| credit - work);
+            seeking_work.update(|sum| sum + if before.is_none() { work as u64 } else { 0 });
             let payoff = local_search::payoff(before, link.scip.incumbent());
             local_payoff.update(|mean| 0.5 * (mean + payoff));
         }
@@ -192,7 +196,8 @@ impl Referee for Transformed<'_> {
         self.books.local_credit.update(|credit| (credit + earned).min(self.local_deposit()));
         (before.nodes..progress.nodes).for_each(|_| self.host.account.count(true));
         let bound = plugin.sense() * scip.original_value(progress.bound);
-        self.host.report(Progress { bound, ..progress });
+        let work = progress.work + self.books.seeking_work.get();
+        self.host.report(Progress { bound, work, ..progress });
     }
 
     fn must_stop(&self) -> bool {

@@ -11,6 +11,7 @@ use super::host::{Host, Record};
 use super::inner::Interlude;
 use super::lineup::Entrant;
 use super::rivals::Rivals;
+use crate::plugin::heuristics::unaided::Unaided;
 use crate::plugin::instance::Plugin;
 use crate::plugin::problem::meter::Meter;
 use crate::search::{Ending, Referee};
@@ -24,6 +25,7 @@ pub struct Rounds {
     /// An ending that the rivals have reached in the middle of the copy's turn.
     interruption: Rc<Cell<Option<Ending>>>,
     meter: Meter,
+    unaided: Unaided,
 }
 
 impl Rounds {
@@ -38,7 +40,15 @@ impl Rounds {
         });
         let copy =
             plugin.is_held.get().then(|| (ScipsCopy::new(&plugin, interlude), Record::default()));
-        Self { plugin, handover, rivals, copy, interruption, meter: Meter::default() }
+        Self {
+            plugin,
+            handover,
+            rivals,
+            copy,
+            interruption,
+            meter: Meter::default(),
+            unaided: Unaided::default(),
+        }
     }
 
     /// Runs until it is the turn of SCIP's search in this instance, or the solve stops.
@@ -85,6 +95,9 @@ impl Rounds {
             };
             host.close(&ending)?;
             match ending {
+                Ending::Paused if record.progress.get().nodes > 1 => {
+                    self.unaided.catch_up(plugin, record.progress.get().work as f64)?;
+                }
                 Ending::Paused => {}
                 Ending::Failed(cause) => {
                     self.rivals.borrow_mut().failure.get_or_insert(cause);

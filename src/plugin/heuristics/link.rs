@@ -3,7 +3,7 @@
 use scip_wrapper::plugin::{Author, Point, Var};
 use scip_wrapper::{Result, Scip};
 
-use super::{dive, local_search};
+use super::{dive, is_allowed, local_search};
 use crate::model::Interval;
 use crate::plugin::instance::Plugin;
 use crate::spatial::Program;
@@ -22,7 +22,7 @@ impl Link {
         let scip = plugin.scip;
         let numbers: rustc_hash::FxHashMap<Var, usize> = vars.iter().copied().zip(0..).collect();
         let local =
-            scip.nlp_vars().filter(|_| local_search::is_allowed(plugin)).unwrap_or_default();
+            scip.nlp_vars().filter(|_| is_allowed(plugin, "localsearch")).unwrap_or_default();
         let local_numbers: Option<_> = local.iter().map(|var| numbers.get(var).copied()).collect();
         let local_vars = local_numbers.map(|numbers| (local, numbers)).unwrap_or_default();
         Self { scip, vars, local_vars, is_integral: program.is_integral.clone() }

@@ -12,7 +12,7 @@ use scip_wrapper::{Result, Scip};
 use super::budget::{Budget, Terms};
 use super::dive::{self, Dive};
 use crate::model::Interval;
-use crate::plugin::instance::{Part, Plugin};
+use crate::plugin::instance::Part;
 
 /// A step of a dive takes this much work for each variable.
 const WORK_OF_STEP: f64 = 500.0;
@@ -78,15 +78,6 @@ impl Heuristic for LocalSearch {
             Ok(if is_stored { Effect::FoundSolution } else { Effect::DidNotFind })
         })
     }
-}
-
-/// Whether the technique is on, and the user has not turned its heuristic off.
-pub fn is_allowed(plugin: &Plugin) -> bool {
-    plugin.is_set("localsearch")
-        && plugin
-            .scip
-            .param::<i32>("heuristics/espcuts_localsearch/freq")
-            .is_ok_and(|frequency| frequency >= 0)
 }
 
 /// How well a change of the best solution's value pays, from 0 to 1.

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use scip_wrapper::plugin::{Author, Effect, Event, Heuristic, Moment, Var};
 use scip_wrapper::{Result, Scip, Solver, Status};
 
+use super::is_allowed;
 use crate::plugin::instance::overrides::ROW_BASIS;
 use crate::plugin::instance::{Origin, Part, Plugin};
 use crate::plugin::problem::copies;
@@ -24,10 +25,11 @@ const SLICE: f64 = 1e8;
 
 pub fn include(part: Part) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
-    scip.include_heuristic(&name, help, PRIORITY, Unaided { part, solve: RefCell::default() })
+    scip.include_heuristic(&name, help, PRIORITY, AfterNodes { part, solve: RefCell::default() })
 }
 
-struct Unaided {
+/// Gives the copy its turns, unless the model is held: then the contest does.
+struct AfterNodes {
     part: Part,
     solve: RefCell<Solve>,
 }
@@ -38,8 +40,52 @@ struct Solve {
     number: u64,
     meter: Meter,
     scips_work: f64,
-    /// `Some(None)` once the copy has nothing more to give.
-    twin: Option<Option<Twin>>,
+    unaided: Unaided,
+}
+
+impl Heuristic for AfterNodes {
+    fn search(&self, scip: Scip, moment: Moment, _: Author) -> Result<Effect> {
+        let (plugin, solve) = (&*self.part.plugin, &mut *self.solve.borrow_mut());
+        if solve.number != plugin.solves.get() {
+            *solve = Solve { number: plugin.solves.get(), ..Solve::default() };
+        }
+        // Most of SCIP's heuristics come at the end of its root.
+        if plugin.origin != Origin::User || moment != Moment::AfterNode || !plugin.is_taken() {
+            return Ok(Effect::DidNotRun);
+        }
+        solve.scips_work += solve.meter.take_all(scip);
+        let searched = plugin.findings.borrow().work / plugin.threads() as u64;
+        solve.unaided.catch_up(plugin, solve.scips_work + searched as f64)
+    }
+}
+
+/// `Some(None)` once the copy has nothing more to give.
+#[derive(Default)]
+pub struct Unaided(Option<Option<Twin>>);
+
+impl Unaided {
+    /// Runs the copy until it has done that much work in all, or there is a solution.
+    pub fn catch_up(&mut self, plugin: &Plugin, work: f64) -> Result<Effect> {
+        let (scip, account) = (plugin.scip, plugin.ledger.account("unaided"));
+        if scip.best_point().is_some() {
+            self.0 = Some(None);
+        } else if self.0.is_none() && work > WAIT && is_allowed(plugin, "unaided") {
+            self.0 = Some(account.time(|| Twin::new(plugin))?);
+        }
+        let (slot, mut effect) = (self.0.as_mut(), Effect::DidNotRun);
+        let Some(slot) = slot else { return Ok(effect) };
+        let is_due = |twin: &&mut Twin| twin.clock[0].get() + SLICE < work && !plugin.is_stopped();
+        while let Some(twin) = slot.as_mut().filter(is_due) {
+            let (goes_on, point) = account.call(|| twin.solve_until(scip, work))?;
+            let is_kept = point.map_or(Ok(false), |point| plugin.written().offer(scip, &point))?;
+            if is_kept {
+                account.count(true);
+            }
+            effect = if is_kept { Effect::FoundSolution } else { Effect::DidNotFind };
+            slot.take_if(|_| is_kept || !goes_on);
+        }
+        Ok(effect)
+    }
 }
 
 struct Twin {
@@ -48,43 +94,6 @@ struct Twin {
     vars: Vec<Var>,
     /// Its work so far, and that at which its slice ends.
     clock: Rc<[Cell<f64>; 2]>,
-}
-
-impl Heuristic for Unaided {
-    fn search(&self, scip: Scip, moment: Moment, _: Author) -> Result<Effect> {
-        let (plugin, account) = (&*self.part.plugin, self.part.account());
-        let solve = &mut *self.solve.borrow_mut();
-        let is_needed = plugin.origin == Origin::User && scip.best_point().is_none();
-        if !is_needed || solve.number != plugin.solves.get() {
-            *solve = Solve { number: plugin.solves.get(), ..Solve::default() };
-        }
-        // Most of SCIP's heuristics come at the end of its root.
-        if !is_needed || !account.is_on.get() || moment != Moment::AfterNode || !plugin.is_taken() {
-            return Ok(Effect::DidNotRun);
-        }
-        solve.scips_work += solve.meter.take_all(scip);
-        let earned =
-            solve.scips_work + (plugin.findings.borrow().work / plugin.threads() as u64) as f64;
-        if earned > WAIT && solve.twin.is_none() {
-            solve.twin = Some(account.time(|| Twin::new(plugin))?);
-        }
-        let Some(slot) = &mut solve.twin else { return Ok(Effect::DidNotRun) };
-        while let Some(twin) = slot.as_mut().filter(|twin| twin.clock[0].get() + SLICE < earned) {
-            if plugin.is_stopped() {
-                break;
-            }
-            let (goes_on, point) = account.call(|| twin.solve_until(scip, earned))?;
-            if !goes_on {
-                *slot = None;
-            }
-            if point.map_or(Ok(false), |point| plugin.written().offer(scip, &point))? {
-                account.count(true);
-                *slot = None;
-                return Ok(Effect::FoundSolution);
-            }
-        }
-        Ok(Effect::DidNotFind)
-    }
 }
 
 impl Twin {
