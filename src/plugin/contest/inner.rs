@@ -11,10 +11,10 @@ use super::host::Host;
 use super::lineup;
 use crate::model::{Interval, Rescaled};
 use crate::plugin::audit::Audit;
-use crate::plugin::instance::{Origin, Plugin};
+use crate::plugin::instance::{Origin, Plugin, copies};
+use crate::plugin::problem::building;
 use crate::plugin::problem::meter::Meter;
 use crate::plugin::problem::written::Written;
-use crate::plugin::problem::{building, copies};
 use crate::search::Referee;
 
 /// A slice is this share of the work so far, within these limits.

@@ -12,8 +12,7 @@ use scip_wrapper::{Result, Scip, Solver, Status};
 
 use super::is_allowed;
 use crate::plugin::instance::overrides::ROW_BASIS;
-use crate::plugin::instance::{Origin, Part, Plugin};
-use crate::plugin::problem::copies;
+use crate::plugin::instance::{Origin, Part, Plugin, copies};
 use crate::plugin::problem::meter::Meter;
 
 /// After all other heuristics.

@@ -1,5 +1,6 @@
 //! What the techniques share within one SCIP instance: state, parameters and counts.
 
+pub mod copies;
 mod findings;
 mod hooks;
 pub mod overrides;

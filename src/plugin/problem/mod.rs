@@ -2,7 +2,6 @@
 
 pub mod building;
 pub mod choices;
-pub mod copies;
 pub mod meter;
 pub mod monomials;
 pub mod program;

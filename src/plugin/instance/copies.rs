@@ -2,7 +2,7 @@
 
 use scip_wrapper::{Result, Scip, Solver};
 
-use crate::plugin::instance::Plugin;
+use super::Plugin;
 
 /// What a copy must not do on its own.
 const PARAMETERS: [(&str, &str); 7] = [
