@@ -94,6 +94,7 @@ impl Scip {
             Err(_) if self.param::<char>(name).is_ok_and(|letter| text.parse() == Ok(letter)) => {
                 true
             }
+            Err(_) if self.param::<String>(name).is_ok_and(|value| value == text) => true,
             Err(_) => self.param::<bool>(name).is_ok_and(|flag| parse_flag(text) == Ok(flag)),
         }
     }

@@ -7,8 +7,8 @@ use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::{Part, Switch};
 use super::reformulate::{bounds, cleared_constraints, factored_form};
 use super::safeguards::{
-    aggregations, cancellation, domains, dual_tolerance, false_reductions, row_basis, slack,
-    symmetry, verification,
+    aggregations, cancellation, domains, dual_tolerance, false_reductions, ordering, row_basis,
+    slack, symmetry, verification,
 };
 use super::separate::{block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, power};
@@ -40,6 +40,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("aggregations", aggregations::include, &[Auto], "keep SCIP from aggregating a continuous variable with a variable bound, which can remove solutions"),
     new("cancellation", cancellation::include, &[Auto], "keep SCIP from tightening bounds by the objective while a huge bound would drown its value in rounding"),
     new("rowbasis", row_basis::include, &[Auto], "keep the LP solver from a step that corrupts memory next to a pole"),
+    new("ordering", ordering::include, &[Auto], "keep the NLP solver from an ordering that corrupts memory on a large model"),
     new("factored", factored_form::include, &[Auto], "keep squares and long products of sums from being expanded into signomials"),
     new("growth", bounds::include_growth, &[Auto], "bound a variable by the power of it that outgrows the others in a constraint"),
     new("denominators", cleared_constraints::include, &[Auto], "add signomial constraints again with their denominators cleared"),

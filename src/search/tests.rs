@@ -149,11 +149,14 @@ fn the_audit_sees_a_lost_solution_and_a_false_bound() {
 
 #[test]
 fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
-    let share = |gap_after: fn(f64) -> f64, has_best_bound| {
+    let share = |gap_after: fn(f64) -> f64, has_best_bound, is_within_tolerance| {
         let terms = Terms { first_turn: 1e7, free_work: 0.0, effort: 1.0, fast: 0.25 };
         let (mut turns, mut spent) = (Turns::new(terms), 0.0);
         for _ in 0..1000 {
-            turns.earn(1e7, Standing { has_best_bound, is_solution_known: true });
+            turns.earn(
+                1e7,
+                Standing { has_best_bound, is_solution_known: true, is_within_tolerance },
+            );
             while let Some(work) = turns.step() {
                 spent += work as f64;
                 turns.spend(work as f64, -gap_after(spent), 0.0);
@@ -161,7 +164,9 @@ fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
         }
         spent / 1e10
     };
-    let shares = [share(|_| 1.0, false), share(|_| 1.0, true), share(f64::recip, true)];
+    let shares =
+        [share(|_| 1.0, false, false), share(|_| 1.0, true, false), share(f64::recip, true, false)];
+    assert!((0.5..1.0).contains(&share(f64::recip, true, true)));
     assert!(
         0.05 < shares[0] && 5.0 * shares[0] < shares[1] && 5.0 * shares[1] < shares[2],
         "{shares:?}"
@@ -173,7 +178,10 @@ fn without_a_solution_most_of_a_long_solve_is_scips() {
     let terms = Terms { first_turn: 1e7, free_work: 1e9, effort: 1.0, fast: 0.25 };
     let (mut turns, mut spent) = (Turns::new(terms), 0.0);
     for _ in 0..4 {
-        turns.earn(5e9, Standing { has_best_bound: true, is_solution_known: false });
+        turns.earn(
+            5e9,
+            Standing { has_best_bound: true, is_solution_known: false, is_within_tolerance: false },
+        );
         while let Some(work) = turns.step() {
             spent += work as f64;
             turns.spend(work as f64, 0.0, f64::INFINITY);

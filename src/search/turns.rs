@@ -5,6 +5,7 @@
 /// What a search earns for each unit of SCIP's work, when it stalls and when it is fast.
 const AHEAD: (f64, f64) = (1.0, 12.0);
 const BEHIND: (f64, f64) = (0.1, 1.5);
+const WITHIN_TOLERANCE: (f64, f64) = (0.7, 0.7);
 const WITHOUT_SOLUTION: (f64, f64) = (1.0, 2.0);
 /// Without a solution, SCIP's heuristics must have their time. So beyond this share of its free work,
 /// a search earns only that share of the usual.
@@ -31,6 +32,8 @@ pub struct Terms {
 pub struct Standing {
     pub has_best_bound: bool,
     pub is_solution_known: bool,
+    /// Its gap is within the feasibility tolerance, by which SCIP's search may close it sooner.
+    pub is_within_tolerance: bool,
 }
 
 pub struct Turns {
@@ -51,6 +54,7 @@ impl Turns {
     pub fn earn(&mut self, scips_work: f64, standing: Standing) {
         let (least, most) = match standing {
             Standing { is_solution_known: false, .. } => WITHOUT_SOLUTION,
+            Standing { is_within_tolerance: true, .. } => WITHIN_TOLERANCE,
             Standing { has_best_bound: true, .. } => AHEAD,
             _ => BEHIND,
         };

@@ -271,6 +271,21 @@ fn an_lp_that_overflows_at_a_pole_costs_no_solve() {
     assert_eq!(result["techniques"]["rowbasis"], 1);
 }
 
+#[test]
+fn a_large_model_gets_another_ordering_unless_the_user_has_options_for_ipopt() {
+    let variables: Vec<String> = (0..3100).map(|j| format!("continuous x{j} 1 0 2")).collect();
+    let rows: Vec<String> = (1..3100).map(|j| format!("<x{j}>*<x{}> >= 1", j - 1)).collect();
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables, &rows));
+    folder.write("own.opt", "mumps_pivot_order 0\n");
+    let count = |more: &str| {
+        let options = format!("--node-limit 0 {SCIPS_TREE}");
+        folder.solve(&format!("m.cip {options} {more}"))["techniques"]["ordering"].as_u64()
+    };
+    assert_eq!(count(""), Some(1));
+    assert_eq!(count("--param nlpi/ipopt/optfile=own.opt"), None);
+}
+
 /// A start that is 0.9 µm off a catalogue's size meets SCIP's tolerance, and is 0.04% too good.
 #[test]
 fn a_size_in_metres_gains_nothing_by_the_tolerance() {

@@ -57,11 +57,13 @@ impl Rivals {
 
     pub fn earn(&mut self, plugin: &Plugin, scips_work: f64, scips_bound: f64) {
         let best = scips_bound.max(plugin.proved_bound());
-        for Entry { record, turns, .. } in &mut self.entries {
+        for Entry { key, record, turns, .. } in &mut self.entries {
             let bound = record.progress.get().bound;
             let standing = Standing {
                 has_best_bound: bound.is_finite() && bound >= best - 1e-12 * best.abs(),
                 is_solution_known: plugin.scip.best_point().is_some(),
+                is_within_tolerance: *key == "tree"
+                    && plugin.cutoff() - bound < plugin.scip.feasibility_tolerance(),
             };
             turns.earn(lineup::handicap(plugin, scips_bound) * scips_work, standing);
         }

@@ -11,9 +11,10 @@ use scip_wrapper::plugin::{Author, Effect, Event, Heuristic, Moment, Var};
 use scip_wrapper::{Result, Scip, Solver, Status};
 
 use super::is_allowed;
-use crate::plugin::instance::overrides::ROW_BASIS;
 use crate::plugin::instance::{Origin, Part, Plugin, copies};
 use crate::plugin::problem::meter::Meter;
+use crate::plugin::safeguards::ordering;
+use crate::plugin::safeguards::row_basis::BY_ROWS;
 
 /// After all other heuristics.
 const PRIORITY: i32 = -3_100_000;
@@ -98,11 +99,14 @@ struct Twin {
 impl Twin {
     /// `None` if the problem has parts that only the user's instance knows.
     fn new(plugin: &Plugin) -> Result<Option<Self>> {
+        // Without these two safeguards, the copy could crash the process.
+        if plugin.is_held.get() && plugin.is_set("ordering") {
+            ordering::choose(plugin, plugin.ledger.account("ordering"))?;
+        }
         let (outer, solver) = (plugin.scip, copies::with_parameters_of(plugin, |_| Ok(()))?.0);
         let scip = solver.scip();
-        // Without this safeguard, the copy could crash the process.
-        if let Some(value) = plugin.overrides.in_force(ROW_BASIS) {
-            scip.force_param(ROW_BASIS, value)?;
+        if plugin.is_set("rowbasis") && plugin.written().model.has_pole_in_box() {
+            scip.force_param(BY_ROWS.0, BY_ROWS.1)?;
         }
         let Some(vars) = scip.with_every_digit(|| outer.copy_original_to(scip))?? else {
             return Ok(None);

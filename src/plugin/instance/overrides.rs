@@ -6,6 +6,7 @@
 use std::cell::{Cell, RefCell};
 
 use scip_wrapper::{Result, Scip};
+use tempfile::{NamedTempFile, TempPath};
 
 pub const EXPANDED_POWERS: &str = "expr/pow/expandmaxexponent";
 pub const AGGREGATION_ROUNDS: &str = "separating/aggregation/maxroundsroot";
@@ -65,6 +66,7 @@ pub const WHILE_HELD: [(&str, &str); 12] = [
 pub struct Overrides {
     values: RefCell<Vec<(&'static str, &'static str)>>,
     are_in_force: Cell<bool>,
+    file: RefCell<Option<(&'static str, TempPath)>>,
 }
 
 impl Overrides {
@@ -78,6 +80,19 @@ impl Overrides {
         if self.are_in_force.get() {
             scip.set_param(name, value)?;
         }
+        Ok(true)
+    }
+
+    /// Has a parameter name a file with that text. This one holds until the solve is freed, as SCIP
+    /// reads it between presolving and its search.
+    pub fn set_file(&self, scip: Scip, (name, text): (&'static str, &str)) -> Result<bool> {
+        let write = || {
+            let path = NamedTempFile::new().ok()?.into_temp_path();
+            std::fs::write(&path, text).ok().map(|()| path)
+        };
+        let Some(path) = is_untouched(scip, name).then(write).flatten() else { return Ok(false) };
+        scip.set_param(name, &path.to_string_lossy())?;
+        self.file.replace(Some((name, path)));
         Ok(true)
     }
 
@@ -108,6 +123,9 @@ impl Overrides {
     }
 
     pub fn clear(&self, scip: Scip) -> Result<()> {
+        if let Some((name, path)) = self.file.take() {
+            take_back(scip, (name, &path.to_string_lossy()))?;
+        }
         self.suspend(scip).map(|()| self.values.borrow_mut().clear())
     }
 

@@ -10,13 +10,16 @@ use crate::plugin::instance::overrides::ROW_BASIS;
 use crate::plugin::instance::{Account, Part, Plugin};
 use crate::plugin::reformulate::step::{self, Step};
 
+/// The parameter and its value.
+pub const BY_ROWS: (&str, &str) = (ROW_BASIS, "0");
+
 pub fn include(part: Part) -> Result<()> {
     step::include(part, Step::Early(switch))
 }
 
 fn switch(plugin: &Plugin, account: &Account) -> Result<()> {
     if plugin.written().model.has_pole_in_box() {
-        account.count(plugin.overrides.set(plugin.scip, ROW_BASIS, "0")?);
+        account.count(plugin.overrides.set(plugin.scip, BY_ROWS.0, BY_ROWS.1)?);
     }
     Ok(())
 }
