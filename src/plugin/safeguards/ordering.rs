@@ -20,8 +20,9 @@ pub fn include(part: Part) -> Result<()> {
 pub fn choose(plugin: &Plugin, account: &Account) -> Result<()> {
     let model = &plugin.written().model;
     let slacks = model.rows.iter().filter(|row| row.sides.width() > 0.0).count();
-    if model.variables.len() + model.rows.len() + slacks > MAX_UNKNOWNS {
-        account.count(plugin.overrides.set_file(plugin.scip, OPTIONS)?);
+    let is_large = model.variables.len() + model.rows.len() + slacks > MAX_UNKNOWNS;
+    if is_large && plugin.overrides.set_file(plugin.scip, OPTIONS)? {
+        account.count(true);
     }
     Ok(())
 }
