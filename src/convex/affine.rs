@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use crate::model::Interval;
+use crate::signomial::Monomial;
 pub use crate::signomial::sparse::{Sparse, collect, scaled};
 
 /// Equal for numbers that agree to eleven decimals, with rare exceptions.
@@ -27,6 +28,11 @@ impl Affine {
 
     pub fn variable(variable: usize) -> Self {
         Self { constant: 0.0, terms: Sparse::from_slice(&[(variable, 1.0)]) }
+    }
+
+    /// The logarithm of a monomial's size.
+    pub fn log_of(monomial: &Monomial) -> Self {
+        Self { constant: monomial.coefficient.abs().ln(), terms: monomial.powers.clone() }
     }
 
     pub fn value(&self, point: &[f64]) -> f64 {
@@ -79,6 +85,15 @@ impl Affine {
     /// Equal for functions that differ only in their constant.
     pub fn slope_key(&self) -> Vec<(usize, i64)> {
         self.terms.iter().map(|&(j, a)| (j, fingerprint(a))).collect()
+    }
+}
+
+impl std::iter::Sum for Affine {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        let mut constant = 0.0;
+        let terms =
+            collect(parts.inspect(|part| constant += part.constant).flat_map(|part| part.terms));
+        Self { constant, terms }
     }
 }
 

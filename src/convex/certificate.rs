@@ -46,11 +46,13 @@ pub fn certify(
         _ => options.enough.min(cost.value(&proposal.point) - 20.0 * options.tolerance),
     };
     let given = proposal.multipliers.clone();
-    let mut bound = best_bound(problem, cost, &mut proposal, wanted, effort).0;
+    let (mut bound, Minorant { slopes, .. }) =
+        best_bound(problem, cost, &mut proposal, wanted, effort);
     if bound < options.enough && (bound < wanted || proposal.status != Status::Solved) {
         let mut ray = Proposal { multipliers: given, ..proposal.clone() };
         let wanted = if proposal.status == Status::CutOff { 0.0 } else { f64::NEG_INFINITY };
-        let (least, mass) = best_bound(problem, &Affine::default(), &mut ray, wanted, effort);
+        let (least, Minorant { mass, .. }) =
+            best_bound(problem, &Affine::default(), &mut ray, wanted, effort);
         if least > LEAST_CONFLICT * mass {
             bound = f64::INFINITY;
         }
@@ -60,32 +62,35 @@ pub fn certify(
     } else if bound < wanted {
         proposal.status = Status::Failed;
     }
-    Proof { bound, proposal }
+    Proof { bound, slopes, proposal }
 }
 
-/// Returns the bound and the mass of the multipliers that it leaves in the proposal.
+/// Returns the bound, and the function of the multipliers that it leaves in the proposal.
 fn best_bound(
     problem: &Problem,
     cost: &Affine,
     proposal: &mut Proposal,
     wanted: f64,
     effort: &Effort,
-) -> (f64, f64) {
-    let mut minorant = Minorant::of(problem, cost, &proposal.multipliers);
-    let (mut best, mut repaired) = ((minorant.least(problem), minorant.mass), None);
+) -> (f64, Minorant) {
+    let first = Minorant::of(problem, cost, &proposal.multipliers);
+    let (mut best, mut repaired, mut worse) = ((first.least(problem), first), None, None);
     for _ in 0..REPAIRS {
         if best.0 >= wanted {
             break;
         }
         let multipliers = repaired.get_or_insert_with(|| proposal.multipliers.clone());
-        if repair(problem, &minorant, &proposal.point, multipliers, effort).is_none() {
+        let latest = worse.as_ref().unwrap_or(&best.1);
+        if repair(problem, latest, &proposal.point, multipliers, effort).is_none() {
             break;
         }
-        minorant = Minorant::of(problem, cost, multipliers);
+        let minorant = Minorant::of(problem, cost, multipliers);
         let least = minorant.least(problem);
         if least > best.0 {
-            best = (least, minorant.mass);
+            (best, worse) = ((least, minorant), None);
             proposal.multipliers.clone_from(multipliers);
+        } else {
+            worse = Some(minorant);
         }
     }
     best

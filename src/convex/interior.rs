@@ -7,10 +7,12 @@
 
 use super::affine::log_sum_exp;
 use super::effort::Effort;
+use super::iterate::Iterate;
 use super::newton::{Layout, Terms, Weights};
 use super::{Options, Problem, Proposal, Status};
 
 const MAX_STEPS: usize = 100;
+const MAX_WARM_STEPS: usize = 35;
 
 /// Steps without progress after the gap has closed.
 const MAX_STALLS: usize = 5;
@@ -21,17 +23,11 @@ const LEAST_CENTRING: f64 = 0.003;
 
 /// Rows and bounds are eased by this much, so that a single feasible point has an inside.
 const EASE: f64 = 1e-9;
+/// Where the point must be inside, rows are tightened by this much instead.
+const MARGIN: f64 = 4e-9;
 
 /// The diagonal entry that holds a fixed variable.
 const RIGID: f64 = 1e40;
-
-/// Multipliers and slacks come in this order: terms, equations, and each variable's two bounds.
-#[derive(Clone)]
-struct Iterate {
-    point: Vec<f64>,
-    multipliers: Vec<f64>,
-    slacks: Vec<f64>,
-}
 
 struct Method<'a> {
     problem: &'a Problem,
@@ -65,7 +61,7 @@ pub fn solve(problem: &Problem, options: Options, effort: &Effort) -> Proposal {
     let Some(layout) = layouts.of(&terms) else { return best };
     let mut method = Method::new(problem, options, &terms, layout);
     let (mut best_bound, mut least_error, mut stalls) = (f64::NEG_INFINITY, f64::INFINITY, 0);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..if options.warm.is_some() { MAX_WARM_STEPS } else { MAX_STEPS } {
         effort.add(method.layout.work());
         let (bound, gap) = (method.measure(), method.gap());
         if !(bound + gap).is_finite() || effort.is_stopped() {
@@ -107,18 +103,11 @@ impl<'a> Method<'a> {
     ) -> Self {
         let (variables, count) = (problem.bounds.len(), terms.constants.len());
         let equations = count - problem.equations.len()..count;
-        let point: Vec<f64> =
-            problem.bounds.iter().zip(&problem.start).map(|(b, &z)| b.clamp(z)).collect();
-        let mut values = terms.constants.clone();
-        terms.add_products(&point, &mut values);
-        let of_terms = values.iter().map(|value| -value);
-        let of_bounds =
-            problem.bounds.iter().zip(&point).flat_map(|(b, z)| [z - b.lower, b.upper - z]);
-        let mut slacks: Vec<f64> = of_terms.chain(of_bounds).map(|slack| slack.max(1.0)).collect();
-        let mut multipliers: Vec<f64> = slacks.iter().map(|slack| slack.recip()).collect();
-        slacks[equations.clone()].fill(0.0);
-        multipliers[equations.clone()].fill(0.0);
-        let at = Iterate { point, multipliers, slacks };
+        let mut at = match options.warm {
+            Some(warm) => Iterate::warm(problem, terms, warm),
+            None => Iterate::cold(problem, terms),
+        };
+        at.slacks[equations.clone()].fill(0.0);
         Self {
             weights: Weights {
                 own: vec![0.0; count],
@@ -149,13 +138,14 @@ impl<'a> Method<'a> {
         let Self { problem, terms, excess, residual, .. } = self;
         let Iterate { point, multipliers, slacks } = &mut self.at;
         let mut bound = problem.cost.constant;
+        let ease = if self.options.is_inside { -MARGIN } else { EASE };
         residual.fill(0.0);
         problem.cost.terms.iter().for_each(|&(j, a)| residual[j] = a);
         excess[..self.equations.end].fill(0.0);
         terms.add_products(point, excess);
         for row in terms.rows() {
             let total: f64 = multipliers[row.clone()].iter().sum();
-            let ease = if row.start < self.equations.start { EASE } else { 0.0 };
+            let ease = if row.start < self.equations.start { ease } else { 0.0 };
             for t in row.clone() {
                 let share = if row.len() > 1 { (multipliers[t] / total).ln() } else { 0.0 };
                 let constant = terms.constants[t] - share - ease;
@@ -200,6 +190,9 @@ impl<'a> Method<'a> {
         };
         if open > 10.0 * self.options.tolerance {
             return open.max(largest(&self.excess).min(1.0));
+        } else if self.options.is_inside {
+            let is_inside = problem.rows.iter().all(|row| log_sum_exp(row, point) < -EASE);
+            return if is_inside { open } else { 20.0 * self.options.tolerance };
         } else if self.options.anchor.is_none() && gap < 0.1 * self.options.tolerance {
             // A bound does not suffer from rows that carry no weight.
             let weighted = self

@@ -9,6 +9,7 @@ mod conic;
 mod effort;
 mod factors;
 mod interior;
+mod iterate;
 mod least_norm;
 mod newton;
 pub mod smooth;
@@ -43,6 +44,31 @@ pub struct Options<'a> {
     pub enough: f64,
     /// A point and a weight: half the squared distance to it, times the weight, joins the cost.
     pub anchor: Option<(&'a [f64], f64)>,
+    pub warm: Option<Warm<'a>>,
+    /// Whether the point must meet each row strictly, so that it needs no polish.
+    pub is_inside: bool,
+}
+
+impl Options<'_> {
+    pub const fn within(tolerance: f64) -> Self {
+        Self { tolerance, enough: f64::INFINITY, anchor: None, warm: None, is_inside: false }
+    }
+}
+
+/// The solution of a like problem with the same rows, from which a solve begins.
+#[derive(Clone, Copy, Debug)]
+pub struct Warm<'a> {
+    pub point: &'a [f64],
+    pub multipliers: &'a [f64],
+    /// The sum of the products of multipliers and slacks at the start.
+    pub gap: f64,
+}
+
+impl Warm<'_> {
+    /// The gap to begin with, if the optimum may have changed by so much.
+    pub fn gap_after(change: f64) -> f64 {
+        (10.0 * change).clamp(1e-3, 10.0)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,11 +89,20 @@ pub struct Proposal {
     pub multipliers: Vec<f64>,
 }
 
+impl Proposal {
+    pub fn warm(&self, gap: f64) -> Warm<'_> {
+        Warm { point: &self.point, multipliers: &self.multipliers, gap }
+    }
+}
+
 /// At each solution, the cost is at least the bound plus each linear row's slack times its
 /// multiplier. The bound is infinite if there is no solution.
 #[derive(Clone, Debug)]
 pub struct Proof {
     pub bound: f64,
+    /// By variable: what else the cost gains for each unit of its distance from a bound, the lower
+    /// one if this is positive.
+    pub slopes: Vec<f64>,
     pub proposal: Proposal,
 }
 
@@ -107,13 +142,19 @@ impl Problem {
         self.cost.range(&self.bounds).upper + 1.0
     }
 
-    /// A point from the fast solver alone.
+    /// A point from the fast solver alone, which begins anew if a warm start fails.
     pub fn attempt(&self, options: Options, effort: &Effort) -> Proposal {
-        interior::solve(
-            self,
-            Options { enough: options.enough.min(self.ceiling()), ..options },
-            effort,
-        )
+        let fits = |warm: &Warm| {
+            warm.point.len() == self.bounds.len()
+                && warm.multipliers.len() == self.term_count() + self.equations.len()
+        };
+        let (enough, warm) = (options.enough.min(self.ceiling()), options.warm.filter(fits));
+        let options = Options { enough, warm, ..options };
+        let first = interior::solve(self, options, effort);
+        match first.status == Status::Failed && options.warm.is_some() && !effort.is_stopped() {
+            true => interior::solve(self, Options { warm: None, ..options }, effort),
+            false => first,
+        }
     }
 
     /// A good point, with no proof.
@@ -126,17 +167,25 @@ impl Problem {
     }
 
     /// A bound on the cost that holds whatever the solvers do.
-    pub fn prove(&self, tolerance: f64, enough: f64, effort: &Effort) -> Proof {
-        let options = Options { tolerance, enough: enough.min(self.ceiling()), anchor: None };
-        let certify = |proposal| certificate::certify(self, proposal, options, effort);
-        let mut proof = certify(interior::solve(self, options, effort));
-        if proof.proposal.status == Status::Failed
-            && !effort.is_stopped()
-            && let Some(second) = conic::solve(self, options, effort).map(certify)
-            && second.bound > proof.bound
-        {
-            proof = second;
+    pub fn prove(&self, options: Options, effort: &Effort) -> Proof {
+        let mut proof = self.try_to_prove(options, effort);
+        if proof.proposal.status == Status::Failed && !effort.is_stopped() {
+            let options = Options { enough: options.enough.min(self.ceiling()), ..options };
+            let second =
+                conic::solve(self, options, effort).map(|it| self.certify(it, options, effort));
+            proof = second.filter(|second| second.bound > proof.bound).unwrap_or(proof);
         }
+        proof
+    }
+
+    /// Such a bound from the fast solver alone. It is weak if that stalls.
+    pub fn try_to_prove(&self, options: Options, effort: &Effort) -> Proof {
+        let options = Options { enough: options.enough.min(self.ceiling()), ..options };
+        self.certify(self.attempt(options, effort), options, effort)
+    }
+
+    fn certify(&self, proposal: Proposal, options: Options, effort: &Effort) -> Proof {
+        let mut proof = certificate::certify(self, proposal, options, effort);
         if proof.bound >= self.ceiling() {
             proof.bound = f64::INFINITY;
         }

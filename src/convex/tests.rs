@@ -5,7 +5,7 @@ use super::effort::Effort;
 use super::{Options, Problem, Proposal, Status, certificate, conic, interior};
 use crate::model::Interval;
 
-const OPTIONS: Options = Options { tolerance: 1e-8, enough: 1e9, anchor: None };
+const OPTIONS: Options = Options { enough: 1e9, ..Options::within(1e-8) };
 
 /// A problem with short and long rows, equations and a fixed variable, and a solution of it.
 fn random(seed: u64) -> (Problem, Vec<f64>) {
@@ -74,12 +74,38 @@ fn no_multipliers_prove_too_much() {
 }
 
 #[test]
+fn a_warm_start_saves_work_and_changes_no_bound() {
+    let efforts = [(); 2].map(|()| Effort::new(&|_| false));
+    for seed in 0..30 {
+        let (mut problem, _) = random(seed);
+        let before = interior::solve(&problem, OPTIONS, &Effort::new(&|_| false));
+        problem.rows.iter_mut().flatten().for_each(|term| term.constant += 1e-3);
+        let cold = problem.prove(OPTIONS, &efforts[0]);
+        let warm = problem.prove(Options { warm: Some(before.warm(0.1)), ..OPTIONS }, &efforts[1]);
+        assert!((cold.bound - warm.bound).abs() < 1e-4, "{seed}");
+    }
+    assert!(efforts[1].work() < efforts[0].work());
+}
+
+#[test]
+fn a_point_that_is_to_be_inside_meets_each_row() {
+    let effort = Effort::new(&|_| false);
+    for seed in 0..30 {
+        let problem = Problem { equations: Vec::new(), ..random(seed).0 };
+        let inside = problem.try_to_prove(Options { is_inside: true, ..OPTIONS }, &effort);
+        let point = &inside.proposal.point;
+        assert!(problem.rows.iter().all(|row| log_sum_exp(row, point) < 0.0), "{seed}");
+        assert!((0.0..1e-4).contains(&(problem.cost.value(point) - inside.bound)), "{seed}");
+    }
+}
+
+#[test]
 fn a_conflict_is_proved() {
     for seed in 0..15 {
         let (mut problem, _) = random(seed);
         let effort = Effort::new(&|_| false);
-        let least = problem.prove(1e-8, f64::INFINITY, &effort).bound;
+        let least = problem.prove(OPTIONS, &effort).bound;
         problem.rows.push(vec![problem.cost.clone().shifted(0.01 - least)]);
-        assert_eq!(problem.prove(1e-8, f64::INFINITY, &effort).bound, f64::INFINITY, "{seed}");
+        assert_eq!(problem.prove(OPTIONS, &effort).bound, f64::INFINITY, "{seed}");
     }
 }

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::program::Row;
+use super::steps::Steps;
 use crate::convex::affine::{Affine, softplus};
 use crate::model::Interval;
 
@@ -31,7 +32,7 @@ pub struct Reduction {
 
 struct Elimination<'a> {
     bounds: Vec<Interval>,
-    is_integer: &'a dyn Fn(usize) -> bool,
+    steps: &'a [Option<Steps>],
     /// In variables that have no definition.
     definitions: Vec<Option<Affine>>,
     /// The definitions that may hold each variable.
@@ -42,16 +43,16 @@ struct Elimination<'a> {
     has_changed: bool,
 }
 
-/// `None` if the rows contradict each other. Integers stay, unless they are fixed.
+/// `None` if the rows contradict each other. Discrete variables stay, unless they are fixed.
 pub fn eliminate(
     bounds: Vec<Interval>,
     rows: Vec<Row>,
-    is_integer: &dyn Fn(usize) -> bool,
+    steps: &[Option<Steps>],
 ) -> Option<Reduction> {
     let count = bounds.len();
     let mut state = Elimination {
         bounds,
-        is_integer,
+        steps,
         definitions: vec![None; count],
         users: vec![Vec::new(); count],
         uses: vec![0; count],
@@ -135,10 +136,8 @@ impl Elimination<'_> {
             [(j, a)] => {
                 let mut implied = allowed.plus(Interval::point(-excess.constant)).scale(a.recip());
                 let slack = TOLERANCE / a.abs().min(1.0);
-                if (self.is_integer)(j) {
-                    let wide = implied.widen(0.0, TOLERANCE / a.abs().max(1.0));
-                    let (lower, upper) = (wide.lower.exp().ceil(), wide.upper.exp().floor());
-                    implied = Interval::new(lower.ln(), upper.ln());
+                if let Some(steps) = &self.steps[j] {
+                    implied = steps.rounded(implied.widen(0.0, TOLERANCE / a.abs().max(1.0)));
                 }
                 let mut bounds = self.bounds[j].intersect(implied);
                 if bounds.is_empty() {
@@ -156,7 +155,7 @@ impl Elimination<'_> {
             ref terms if is_equation && may_define && terms.len() <= MAX_LENGTH => {
                 let largest = terms.iter().fold(0.0, |most: f64, term| most.max(term.1.abs()));
                 let is_fit = |&&(j, a): &&(usize, f64)| {
-                    a.abs() >= PIVOT_SHARE * largest && !(self.is_integer)(j)
+                    a.abs() >= PIVOT_SHARE * largest && self.steps[j].is_none()
                 };
                 let pivot = terms.iter().filter(is_fit).min_by_key(|term| self.uses[term.0]);
                 if let Some(&(j, a)) = pivot {

@@ -1,42 +1,24 @@
-//! A local solve by successive geometric programs.
-//!
-//! Each right side gives way to a tangent. That lies below it, so what meets the new row meets the
-//! old one. With tangents at the current point the goal falls from step to step; where it only
-//! creeps, they are taken ahead of the point. While the point is not feasible, rows may be missed
-//! at a rising price. An equation is two such rows, which would leave no room to move: they are
-//! eased, by less and less as the steps shrink.
+//! A local solve: descents, between which the discrete variables are rounded, a few at a time.
 
+use super::descent::{Descent, FINE};
 use super::polish::polish;
-use super::program::{Program, Row};
-use crate::convex::affine::{Affine, log_sum_exp, tangent};
-use crate::convex::{Effort, Options, Problem, Proposal, Status};
+use super::program::Program;
+use crate::convex::Effort;
 use crate::model::Interval;
 
 /// Solutions are sought for logarithms up to here, which is just short of SCIP's infinity of 1e20.
 pub const WORKING_REACH: f64 = 46.0;
 
-const MAX_STEPS: i32 = 60;
-const COARSE: f64 = 1e-3;
-const FINE: f64 = 1e-8;
+/// The accuracy of a descent after which more variables are fixed.
+const ROUGH: f64 = 1e-5;
+const MAX_ROUNDS: usize = 200;
+/// A round takes one in this many of the variables that are between two values.
+const ROUNDED_SHARE: usize = 4;
 
-/// The pull towards natural sizes, as a share of the tolerance. It settles variables that nothing
-/// else does.
-const ANCHOR: f64 = 0.05;
-const PRICES: Interval = Interval::new(20.0, 1e6);
-const FIRST_EASE: f64 = 0.03;
-
-/// Far from feasibility, up to this part of a tangent's weight is spread over all terms. Otherwise
-/// the first steps shrink a term that is needed to nothing, and it never comes back.
-const MOST_EVENLY: f64 = 0.2;
-
-/// That part and the most ease fall by this factor with each step, so that none is left at the last.
-const DECAY: f64 = 0.75;
-
-/// A descent is given up if so many more steps like its last would not beat the best solution.
-const PATIENCE: f64 = 30.0;
+const LOSSES: Interval = Interval::new(3e-7, 5e-4);
 
 /// A point that misses no row by more, in logarithms, is worth offering.
-const ACCEPTABLE: f64 = 1e-6;
+pub const ACCEPTABLE: f64 = 1e-6;
 
 pub struct Solution {
     pub point: Vec<f64>,
@@ -45,17 +27,32 @@ pub struct Solution {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Aim {
+pub struct Aim<'a> {
     /// The solve gives up where this goal seems out of reach.
     pub to_beat: f64,
     /// Whether tangents are spread. That finds a solution more often, and sometimes a worse one.
     pub spreads: bool,
+    /// What the goal may lose for a less extreme solution.
+    pub loss: f64,
+    /// Ranges for the first discrete variables, in the program's order.
+    pub within: &'a [Interval],
+}
+
+impl Aim<'_> {
+    /// A solution may give up a small part of the gap between these two goals.
+    pub fn new(to_beat: f64, bound: f64) -> Self {
+        let gap = if to_beat > bound { to_beat - bound } else { 0.0 };
+        Self { to_beat, spreads: false, loss: LOSSES.clamp(0.01 * gap), within: &[] }
+    }
 }
 
 /// A solution from any start.
 pub fn solve(program: &Program, start: &[f64], aim: Aim, effort: &Effort) -> Option<Solution> {
     let working = |b: &Interval| Interval::new(b.lower, b.upper.min(WORKING_REACH.max(b.lower)));
     let mut bounds: Vec<Interval> = program.bounds.iter().map(working).collect();
+    for ((j, _), &range) in program.discrete.iter().zip(aim.within) {
+        bounds[*j] = range;
+    }
     let mut start: Vec<f64> = bounds.iter().zip(start).map(|(b, &z)| b.clamp(z)).collect();
     let found = dive(program, bounds.clone(), start.clone(), aim, effort);
     // A start that is all but a solution stands if the steps have lost it.
@@ -64,183 +61,84 @@ pub fn solve(program: &Program, start: &[f64], aim: Aim, effort: &Effort) -> Opt
     if program.goal.value(&start) >= reached || program.violation(&start) > 10.0 * ACCEPTABLE {
         return found;
     }
-    program.integers.iter().for_each(|&j| fix(&mut bounds[j], start[j]));
+    fix(program, &mut bounds, &start);
     start = polish(program, &bounds, start, effort);
     let stands =
         program.violation(&start) <= 1e-3 * ACCEPTABLE && program.goal.value(&start) < reached;
     if stands { Some(Solution { point: start, is_settled: true }) } else { found }
 }
 
-fn fix(bounds: &mut Interval, log: f64) {
-    *bounds = Interval::point(bounds.clamp(log.exp().round().ln()));
-}
-
+/// Each round keeps the variables that are nearest to a value to one side of their step. It takes
+/// the best of [`roundings`], and tries fewer variables if none has a solution.
 fn dive(
     program: &Program,
     mut bounds: Vec<Interval>,
-    mut point: Vec<f64>,
+    point: Vec<f64>,
     aim: Aim,
     effort: &Effort,
 ) -> Option<Solution> {
-    // Each round fixes the integers that are whole, and the nearer half of the others.
-    let (mut open, is_open) = (program.integers.clone(), |log: f64| fraction(log) > 1e-3);
-    let mut fixes = !open.iter().any(|&j| is_open(point[j]));
-    loop {
-        if std::mem::replace(&mut fixes, true) {
-            open.sort_by(|&i, &j| fraction(point[j]).total_cmp(&fraction(point[i])));
-            for j in open.split_off(open.iter().filter(|&&j| is_open(point[j])).count() / 2) {
-                fix(&mut bounds[j], point[j]);
-            }
-        }
-        let found = Descent::new(program, &bounds, point, aim.to_beat).run(aim, effort)?;
-        point = found.point;
+    let descend = |bounds: &[Interval], point: &[f64], accuracy: f64| {
+        Descent::new(program, bounds, point.to_vec(), aim.to_beat, accuracy).run(aim, effort)
+    };
+    let roughly = |bounds: &[Interval], point: &[f64]| {
+        let found = descend(bounds, point, ROUGH)?;
+        (program.goal.value(&found.point) < aim.to_beat).then_some(found.point)
+    };
+    let mut point =
+        if between(program, &point).is_empty() { point } else { roughly(&bounds, &point)? };
+    for _ in 0..MAX_ROUNDS {
+        let open = between(program, &point);
         if open.is_empty() {
-            let point = polish(program, &bounds, point, effort);
-            return (program.violation(&point) <= ACCEPTABLE)
-                .then_some(Solution { point, ..found });
+            break;
         }
-    }
-}
-
-/// How far the exponential is from a whole number.
-pub fn fraction(log: f64) -> f64 {
-    (log.exp() - log.exp().round()).abs()
-}
-
-/// In a row whose exponents are all tiny, a small ease already changes the model much.
-fn steepness([left, right]: &[Affine; 2]) -> f64 {
-    left.minus(right).steepest().clamp(1e-3, 1.0)
-}
-
-struct Descent<'a> {
-    program: &'a Program,
-    bounds: &'a [Interval],
-    point: Vec<f64>,
-    /// By how much each row that is not convex may be missed for free.
-    eases: Vec<f64>,
-    price: f64,
-    tolerance: f64,
-}
-
-impl<'a> Descent<'a> {
-    fn new(program: &'a Program, bounds: &'a [Interval], point: Vec<f64>, to_beat: f64) -> Self {
-        // A start that is nearly as good as can be must not be blurred by coarse first steps.
-        let missed = program.violation(&point);
-        let reach = (to_beat - program.goal.value(&point)).abs().max(missed);
-        let ease = |row: &Row| match row.is_equation {
-            true => FIRST_EASE.min(reach) * steepness(&row.tangents(&point)),
-            false => 0.0,
+        let mut count = open.len().div_ceil(ROUNDED_SHARE);
+        (point, bounds) = loop {
+            let tried = roundings(&bounds, &open[..count], &point).into_iter();
+            let found = tried.filter_map(|bounds| Some((roughly(&bounds, &point)?, bounds)));
+            let goal = |found: &(Vec<f64>, _)| program.goal.value(&found.0);
+            match found.min_by(|a, b| goal(a).total_cmp(&goal(b))) {
+                Some(best) => break best,
+                None => {
+                    count = Some(count / 2).filter(|&count| count > 0 && !effort.is_stopped())?
+                }
+            }
         };
-        let eases = program.nonconvex.iter().map(ease).collect();
-        let tolerance =
-            if program.nonconvex.is_empty() { FINE } else { (0.01 * reach).clamp(FINE, COARSE) };
-        Self { program, bounds, point, eases, price: PRICES.lower, tolerance }
     }
+    fix(program, &mut bounds, &point);
+    let found = descend(&bounds, &point, FINE)?;
+    let point = polish(program, &bounds, found.point, effort);
+    (program.violation(&point) <= ACCEPTABLE).then_some(Solution { point, ..found })
+}
 
-    fn run(mut self, Aim { to_beat, spreads }: Aim, effort: &Effort) -> Option<Solution> {
-        let (program, rows) = (self.program, &self.program.nonconvex);
-        let (mut goal, mut gain, mut missed) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
-        let (mut before, mut momentum, mut failures, mut stalls) = (self.point.clone(), 0.0, 0, 0);
-        for step in 0..MAX_STEPS {
-            let ahead: Vec<f64> =
-                self.point.iter().zip(&before).map(|(z, old)| z + momentum * (z - old)).collect();
-            let evenly = self.missed(&self.point).min(MOST_EVENLY) * DECAY.powi(step);
-            let evenly = if spreads && evenly > 0.1 * MOST_EVENLY { evenly } else { 0.0 };
-            let touching = |row: &Row| {
-                let at = if row.is_equation { &self.point } else { &ahead };
-                [&row.left, &row.right].map(|terms| tangent(terms, at, evenly))
-            };
-            let tangents: Vec<[Affine; 2]> = rows.iter().map(touching).collect();
-            let Proposal { status, point, .. } =
-                self.step(&tangents, rows.is_empty() || failures > 1, effort);
-            failures = if status == Status::Failed { failures + 1 } else { 0 };
-            if status == Status::CutOff || effort.is_stopped() {
-                return None;
-            } else if momentum > 0.0
-                && (program.goal.value(&point) > goal || self.missed(&point) > self.tolerance)
-            {
-                momentum = 0.0;
-                continue;
-            } else if self.missed(&point) > self.missed(&self.point) + COARSE
-                && self.price < PRICES.upper
-            {
-                // The price is so low that the step has thrown the point away.
-                self.price = PRICES.clamp(4.0 * self.price);
-                continue;
-            }
-            before = std::mem::replace(&mut self.point, point);
-            let gain_before = gain;
-            (gain, goal) =
-                (goal - program.goal.value(&self.point), program.goal.value(&self.point));
-            let is_creeping =
-                step > 1 && gain > 0.3 * gain_before && gain > 10.0 * self.tolerance.min(1e-5);
-            momentum = if is_creeping { (momentum + 0.5_f64).min(1.5) } else { 0.0 };
-
-            let missed_before = std::mem::replace(&mut missed, self.missed(&self.point));
-            let widest = self.eases.iter().copied().fold(0.0, f64::max);
-            let is_settled =
-                self.tolerance.max(widest) <= FINE && gain.abs() <= 10.0 * FINE && failures == 0;
-            if rows.is_empty()
-                || failures > 3
-                || stalls > 2
-                || (is_settled && missed <= 0.1 * ACCEPTABLE)
-            {
-                return Some(Solution { point: self.point, is_settled: true });
-            } else if missed > self.tolerance.max(0.1 * ACCEPTABLE) && failures == 0 {
-                let is_stuck =
-                    self.price > 10.0 * PRICES.lower && missed > COARSE.max(0.8 * missed_before);
-                stalls += u32::from(is_stuck || self.price >= PRICES.upper);
-                self.price = PRICES.clamp(4.0 * self.price);
-            } else if step > 1 && goal - PATIENCE * gain.abs().max(self.tolerance) > to_beat {
-                return None;
-            }
-            self.tolerance = (0.01 * gain.abs().max(widest)).clamp(FINE, self.tolerance);
-            let worth = if gain.abs() > 100.0 * FINE { 3.0 * gain.abs() } else { 0.0 };
-            self.adapt_eases(&tangents, (FIRST_EASE * DECAY.powi(step + 1)).min(worth));
+/// The boxes in which these variables are all on their nearer side, all up, and all down.
+fn roundings(bounds: &[Interval], open: &[(usize, Interval)], point: &[f64]) -> Vec<Vec<Interval>> {
+    let mut all = Vec::new();
+    for is_up in [None, Some(true), Some(false)] {
+        let mut rounded = bounds.to_vec();
+        for &(j, step) in open {
+            rounded[j] = bounds[j].intersect(match is_up.unwrap_or(point[j] > step.middle()) {
+                true => Interval::at_least(step.upper),
+                false => Interval::at_most(step.lower),
+            });
         }
-        Some(Solution { point: self.point, is_settled: false })
+        if !all.contains(&rounded) && open.iter().all(|it| !rounded[it.0].is_empty()) {
+            all.push(rounded);
+        }
     }
+    all
+}
 
-    /// Solves the geometric program with these tangents.
-    fn step(&self, tangents: &[[Affine; 2]], must_succeed: bool, effort: &Effort) -> Proposal {
-        let program = self.program;
-        let mut problem = program.convex_part(self.bounds, &self.point);
-        for ((row, [left, right]), &ease) in program.nonconvex.iter().zip(tangents).zip(&self.eases)
-        {
-            let paid = problem.add_variable(Interval::new(0.0, 1e3 * self.price), 1.0);
-            problem.cost.terms.extend_from_slice(&paid.terms);
-            let allowed = paid.times(self.price.recip()).shifted(ease);
-            problem.add_row(&row.left, &right.plus(1.0, &allowed));
-            if row.is_equation {
-                problem.add_row(&row.right, &left.plus(1.0, &allowed));
-            }
-        }
-        if program.scale.direction < 0.0 {
-            problem.add_row(&[Affine::constant(-WORKING_REACH)], &program.goal);
-        }
-        let anchor = Some((&program.centre[..], ANCHOR * self.tolerance));
-        let options = Options { tolerance: self.tolerance, enough: f64::INFINITY, anchor };
-        let solve = if must_succeed { Problem::solve } else { Problem::attempt };
-        let mut proposal = solve(&problem, options, effort);
-        proposal.point.truncate(self.point.len());
-        proposal
-    }
+/// The discrete variables that are between two values, with those values. The nearest to one comes first.
+fn between(program: &Program, point: &[f64]) -> Vec<(usize, Interval)> {
+    let mut open: Vec<_> =
+        program.discrete.iter().map(|(j, steps)| (steps.fraction(point[*j]), *j, steps)).collect();
+    open.retain(|it| it.0 > 1e-3);
+    open.sort_by(|a, b| a.0.total_cmp(&b.0));
+    open.into_iter().map(|(_, j, steps)| (j, steps.around(point[j]))).collect()
+}
 
-    /// The most by which a row is missed beyond its ease.
-    fn missed(&self, point: &[f64]) -> f64 {
-        let rows = self.program.nonconvex.iter().zip(&self.eases);
-        rows.map(|(row, ease)| row.violation(point) - ease).fold(0.0, f64::max)
-    }
-
-    /// Gives each equation room for a step like the last, within `most`.
-    fn adapt_eases(&mut self, tangents: &[[Affine; 2]], most: f64) {
-        let rows = self.program.nonconvex.iter().zip(tangents).zip(&mut self.eases);
-        for ((row, both @ [left, right]), ease) in rows.filter(|entry| entry.0.0.is_equation) {
-            let error = |terms, tangent: &Affine| {
-                log_sum_exp(terms, &self.point) - tangent.value(&self.point)
-            };
-            let wanted = 4.0 * (error(&row.left, left) + error(&row.right, right));
-            *ease = wanted.min(most * steepness(both)).max(0.1 * *ease).max(0.1 * FINE);
-        }
+fn fix(program: &Program, bounds: &mut [Interval], point: &[f64]) {
+    for (j, steps) in &program.discrete {
+        bounds[*j] = Interval::point(bounds[*j].clamp(steps.nearest(point[*j])));
     }
 }

@@ -5,8 +5,12 @@
 //! solutions from [`local`] and bounds from its [`relaxation`], both through convex problems.
 //! [`tree`] is what the search sees of them. Nothing here knows of SCIP.
 
+mod curve;
+mod descent;
 mod elimination;
+mod fold;
 mod local;
+mod moderation;
 mod plan;
 mod polish;
 mod program;
@@ -14,6 +18,8 @@ mod propagation;
 mod ray;
 mod recognition;
 mod relaxation;
+mod shape;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::program::{Program, Row};
 use super::propagation::implied_box;
-use super::recognition::{Case, Form, Source};
+use super::recognition::{Case, Choices, Form, Source};
+use super::steps::Steps;
 use crate::model::{Interval, Model, Units};
 use crate::signomial::Monomial;
 
@@ -33,25 +34,37 @@ pub struct Plan {
     /// Whether it is a design model: nearly geometric, or with many variables that nothing bounds.
     /// SCIP's presolving calls some of those infeasible.
     pub is_beyond_scip: bool,
+    /// Whether it has a few functions, or catalogues with a few ratios each. SCIP can be trusted with
+    /// those, but is mostly slower.
+    pub is_promising: bool,
     pub terms: usize,
     pub ratios: usize,
+    /// The functions of one variable, beside the ratios.
+    pub curves: usize,
+    /// The discrete variables, and those of them that are sizes from a list.
     pub integers: usize,
+    pub catalogues: usize,
+    /// The model's, if it has curves.
+    pub(super) units: Option<Units>,
 }
 
 impl Plan {
     /// `None` if logarithms cannot describe the model, or would only obscure a linear one.
     pub fn of(model: &Model, units: &Units) -> Option<Self> {
-        let may_be_off = model
-            .variables
-            .iter()
-            .filter(|v| v.is_integer && v.bounds.lower <= 0.0 && v.bounds.upper == 1.0);
-        if !model.is_complete
-            || model.nodes.iter().all(|node| node.is_linear())
-            || may_be_off.count() > MAX_SPLITS
-        {
+        if !model.is_complete || model.nodes.iter().all(|node| node.is_linear()) {
             return None;
         }
-        let form = Form::of(model);
+        let choices = Choices::of(model);
+        let may_be_off = model.variables.iter().enumerate().filter(|(j, v)| {
+            v.is_integer
+                && v.bounds.lower <= 0.0
+                && v.bounds.upper == 1.0
+                && !choices.tables.contains_key(j)
+        });
+        if may_be_off.count() > MAX_SPLITS {
+            return None;
+        }
+        let form = Form::of(model, choices);
         if form.terms().all(Monomial::is_linear) && form.columns.len() == model.variables.len() {
             return None;
         }
@@ -60,9 +73,20 @@ impl Plan {
         }
         let terms = form.terms().count();
         let cases = settle(&form, (MAX_TERMS_IN_CASES / terms.max(1)).clamp(FEW_CASES, MAX_CASES))?;
-        let sizes = form.spread(&units.nodes).into_iter().map(f64::abs).collect();
-        let mut plan =
-            Self { form, sizes, cases, is_beyond_scip: false, terms, ratios: 0, integers: 0 };
+        let is_signomial = form.is_exact && !form.has_functions();
+        let mut plan = Self {
+            sizes: form.natural_sizes(&units.nodes),
+            units: form.has_functions().then(|| units.clone()),
+            form,
+            cases,
+            is_beyond_scip: false,
+            is_promising: false,
+            terms,
+            ratios: 0,
+            curves: 0,
+            integers: 0,
+            catalogues: 0,
+        };
 
         // The first case with a point is the one with the most terms.
         let program = |case: &Case| Program::of(&plan.form, case.clone(), &plan.sizes, 0.0);
@@ -72,18 +96,28 @@ impl Plan {
             return Some(plan);
         };
         plan.ratios = program.nonconvex.iter().map(Row::ratios).sum();
-        plan.integers = program.integers.len();
+        plan.curves = program.curves.iter().filter(|curve| !curve.is_table()).count();
+        plan.integers = program.discrete.len();
+        plan.catalogues =
+            program.discrete.iter().filter(|it| matches!(it.1, Steps::Listed(_))).count();
         let unfixed = plan.form.columns.iter().filter(|column| column.bounds.width() > 0.0).count();
         let is_nearly_geometric =
             plan.cases.len() <= 2 && FEW * (plan.ratios + plan.integers) <= unfixed;
-        plan.is_beyond_scip = plan.form.is_exact
+        plan.is_beyond_scip = is_signomial
             && (is_nearly_geometric || FEW * plan.endless_variables(&program) >= unfixed);
+        plan.is_promising = plan.form.is_exact
+            && match plan.curves {
+                0 => plan.catalogues > 0 && plan.ratios <= FEW * plan.catalogues,
+                curves => plan.cases.len() <= 2 && FEW * curves <= unfixed,
+            };
         (plan.is_beyond_scip || !has_integer_equation(&plan.form)).then_some(plan)
     }
 
     /// Whether one convex solve decides it.
     pub fn is_geometric(&self) -> bool {
-        self.form.is_exact && self.ratios + self.integers == 0 && self.cases.len() <= 2
+        self.form.is_exact
+            && self.ratios + self.curves + self.integers == 0
+            && self.cases.len() <= 2
     }
 
     pub fn nonlinear_terms(&self) -> usize {
@@ -114,8 +148,11 @@ fn has_integer_equation(form: &Form) -> bool {
 /// be all but zero, which no branching on the integers rules out.
 fn has_integer_pole(model: &Model, form: &Form) -> bool {
     let mut divisors = form.columns[model.variables.len()..].iter().filter(|c| c.is_nonzero);
-    let is_whole =
-        |j: usize| model.variables[j].is_integer || form.columns[j].bounds.width() == 0.0;
+    let chosen: FxHashSet<usize> = form.chosen().collect();
+    let is_whole = |j: usize| {
+        !chosen.contains(&j)
+            && (model.variables[j].is_integer || form.columns[j].bounds.width() == 0.0)
+    };
     let ranges = LazyCell::new(|| model.ranges());
     divisors.any(|column| {
         matches!(column.source, Source::Node(node)
@@ -142,11 +179,16 @@ impl fmt::Display for Plan {
             format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
         };
         let kind = match (self.form.is_exact, self.ratios) {
-            (false, _) => "a partly signomial model",
-            (true, 0) => "a geometric program",
-            (true, _) => "a signomial program",
+            (is_exact, _) if !is_exact || self.curves > 0 => "a partly signomial model",
+            (_, 0) => "a geometric program",
+            _ => "a signomial program",
         };
-        let choices = [(self.ratios, "ratio"), (self.integers, "integer variable")];
+        let choices = [
+            (self.ratios, "ratio"),
+            (self.curves, "function"),
+            (self.catalogues, "catalogue"),
+            (self.integers - self.catalogues, "integer variable"),
+        ];
         let mut choices: Vec<String> =
             choices.iter().filter(|c| c.0 > 0).map(|c| counted(c.0, c.1)).collect();
         if self.cases.len() > 2 {

@@ -28,7 +28,8 @@ pub fn polish(
         }
         let is_free = |j: usize| bounds[j].lower < point[j] && point[j] < bounds[j].upper;
         let mut equations = Vec::new();
-        for row in program.rows() {
+        let bent: Vec<_> = program.curves.iter().map(|curve| curve.row_at(&point)).collect();
+        for row in program.rows().chain(&bent) {
             let excess = row.excess(&point);
             if row.is_equation || excess > -TIGHT {
                 let [left, right] = row.tangents(&point);

@@ -6,9 +6,11 @@
 //! The objective c + P − Q becomes an affine goal. Where it is below c, the goal is −log u with
 //! P + u ≤ Q. Elsewhere it is log t with P ≤ Q + t. Either way the objective rises with the goal.
 
+use super::curve::{Curve, Tie};
 use super::elimination::{Reduction, eliminate};
 use super::local::WORKING_REACH;
-use super::recognition::{Case, Form, Signs};
+use super::recognition::{Case, Form, Signs, Source};
+use super::steps::Steps;
 use crate::convex::Problem;
 use crate::convex::affine::{Affine, log_sum_exp, tangent};
 use crate::model::{Interval, Runaway};
@@ -35,6 +37,12 @@ pub struct Row {
 }
 
 impl Row {
+    /// A function is at least zero if the first side is set, and at most zero if the second is.
+    pub fn signed(function: Affine, sides: [bool; 2]) -> Self {
+        let left = vec![if sides[1] { function } else { function.times(-1.0) }];
+        Self { left, right: vec![Affine::default()], is_equation: sides == [true; 2] }
+    }
+
     pub fn excess(&self, point: &[f64]) -> f64 {
         log_sum_exp(&self.left, point) - log_sum_exp(&self.right, point)
     }
@@ -58,6 +66,14 @@ impl Row {
 
     pub fn is_convex(&self) -> bool {
         self.right.len() == 1 && (!self.is_equation || self.left.len() == 1)
+    }
+
+    /// It must be convex.
+    pub fn add_to(&self, problem: &mut Problem) {
+        match self.is_equation {
+            true => problem.equations.push(self.left[0].minus(&self.right[0])),
+            false => problem.add_row(&self.left, &self.right[0]),
+        }
     }
 
     /// Inequalities that allow this row to be missed by `ease`.
@@ -104,12 +120,13 @@ impl Scale {
 #[derive(Clone, Debug)]
 pub struct Program {
     pub bounds: Vec<Interval>,
-    /// The variables whose exponentials are whole.
-    pub integers: Vec<usize>,
+    /// The integers and the sizes from a list.
+    pub discrete: Vec<(usize, Steps)>,
     /// The variables' natural sizes.
     pub centre: Vec<f64>,
     pub convex: Vec<Row>,
     pub nonconvex: Vec<Row>,
+    pub curves: Vec<Curve>,
     pub goal: Affine,
     pub scale: Scale,
     pub case: Case,
@@ -127,14 +144,22 @@ impl Program {
             .map(|constraint| sides(&constraint.body, constraint.is_equation, &case))
             .collect();
         let mut row = sides(&form.objective.without_constant(), false, &case);
+        let mut curves = Vec::new();
+        for tie in form.links.iter().filter_map(|link| Curve::of(form, &case, link)) {
+            match tie {
+                Tie::Curve(curve) => curves.push(curve),
+                Tie::Row(row) => rows.push(row),
+            }
+        }
         let mut is_used = vec![false; form.columns.len()];
-        for term in rows.iter().chain([&row]).flat_map(Row::terms) {
+        let tied = curves.iter().flat_map(|curve| [&curve.argument, &curve.height]);
+        for term in rows.iter().chain([&row]).flat_map(Row::terms).chain(tied) {
             term.terms.iter().for_each(|&(j, _)| is_used[j] = true);
         }
 
         let mut bounds = Vec::new();
         for ((column, &signs), is_used) in form.columns.iter().zip(&case.signs).zip(is_used) {
-            let mut sizes = column.bounds.scale(direction(signs)).intersect(Interval::NONNEGATIVE);
+            let mut sizes = column.bounds.scale(signs.direction()).intersect(Interval::NONNEGATIVE);
             if column.is_integer {
                 let least = if signs.has(Signs::ZERO) { 0.0 } else { 1.0 };
                 sizes = Interval::new(
@@ -165,8 +190,16 @@ impl Program {
             }
         };
 
-        let is_integer = |j: usize| form.columns.get(j).is_some_and(|column| column.is_integer);
-        let Reduction { bounds, rows, logs, origins } = eliminate(bounds, rows, &is_integer)?;
+        let mut steps = steps(form);
+        steps.resize(bounds.len(), None);
+        let Reduction { bounds, rows, logs, origins } = eliminate(bounds, rows, &steps)?;
+        let mut convex = Vec::new();
+        for curve in std::mem::take(&mut curves) {
+            match curve.substitute(&logs) {
+                Tie::Curve(curve) => curves.push(curve),
+                Tie::Row(row) => convex.push(row),
+            }
+        }
         let own_size = form.objective.without_constant().size(sizes);
         let centre = origins.iter().zip(&bounds).map(|(&j, bounds)| {
             let log = sizes.get(j).unwrap_or(&own_size).ln();
@@ -174,9 +207,12 @@ impl Program {
         });
         let mut program = Self {
             centre: centre.collect(),
-            integers: (0..bounds.len()).filter(|&j| is_integer(origins[j])).collect(),
+            discrete: (0..bounds.len())
+                .filter_map(|j| Some((j, steps[origins[j]].clone()?)))
+                .collect(),
+            curves,
             bounds,
-            convex: Vec::new(),
+            convex,
             nonconvex: Vec::new(),
             goal: goal.substitute(|j| Some(&logs[j])),
             scale: Scale { offset: form.objective.constant_part(), direction },
@@ -185,8 +221,10 @@ impl Program {
             origins,
         };
         for row in rows {
-            let is_whole =
-                row.terms().flat_map(|t| &t.terms).all(|pair| is_integer(program.origins[pair.0]));
+            let is_whole = row.terms().flat_map(|t| &t.terms).all(|pair| {
+                let column = form.columns.get(program.origins[pair.0]);
+                column.is_some_and(|column| column.is_integer || column.listed().is_some())
+            });
             for row in row.eased(if is_whole { INTEGER_EASE } else { ease }) {
                 if row.is_convex() { &mut program.convex } else { &mut program.nonconvex }
                     .push(row);
@@ -201,18 +239,17 @@ impl Program {
 
     /// The goal over the convex rows, on a box whose missing sides lie at the reach.
     pub fn convex_part(&self, bounds: &[Interval], start: &[f64]) -> Problem {
+        let mut problem = self.goal_on(bounds, start);
+        self.convex.iter().for_each(|row| row.add_to(&mut problem));
+        problem
+    }
+
+    pub fn goal_on(&self, bounds: &[Interval], start: &[f64]) -> Problem {
         let boxed = |&Interval { lower, upper }: &Interval| {
             Interval::new(lower.max((-REACH).min(upper)), upper.min(REACH.max(lower)))
         };
         let (cost, bounds) = (self.goal.clone(), bounds.iter().map(boxed).collect());
-        let mut problem = Problem { cost, bounds, start: start.to_vec(), ..Problem::default() };
-        for row in &self.convex {
-            match row.is_equation {
-                true => problem.equations.push(row.left[0].minus(&row.right[0])),
-                false => problem.add_row(&row.left, &row.right[0]),
-            }
-        }
-        problem
+        Problem { cost, bounds, start: start.to_vec(), ..Problem::default() }
     }
 
     /// The point of the form with its vanishing variables at zero, if that is as good.
@@ -226,7 +263,11 @@ impl Program {
         let mut zeroed = lifted.clone();
         for ((value, column), log) in zeroed.iter_mut().zip(&form.columns).zip(&self.logs) {
             let shrinks = ray.is_some_and(|ray| log.value(ray) - log.constant < -MOVING);
-            if column.may_be_zero() && (shrinks || log.value(point) < natural(log) - VANISHED) {
+            let is_free = !matches!(column.source, Source::Exp(_));
+            if is_free
+                && column.may_be_zero()
+                && (shrinks || log.value(point) < natural(log) - VANISHED)
+            {
                 *value = 0.0;
             }
         }
@@ -241,7 +282,7 @@ impl Program {
     pub fn lift(&self, form: &Form, point: &[f64]) -> Vec<f64> {
         let columns = form.columns.iter().zip(&self.case.signs).zip(&self.logs);
         let values = columns.map(|((column, &signs), log)| {
-            let value = column.bounds.clamp(direction(signs) * log.value(point).exp());
+            let value = column.bounds.clamp(signs.direction() * log.value(point).exp());
             if column.is_integer { value.round() } else { value }
         });
         values.collect()
@@ -287,23 +328,29 @@ impl Program {
 
     /// The most by which a point misses a row.
     pub fn violation(&self, point: &[f64]) -> f64 {
-        self.rows().map(|row| row.violation(point)).fold(0.0, f64::max)
+        let curves = self.curves.iter().map(|curve| curve.violation(point));
+        self.rows().map(|row| row.violation(point)).chain(curves).fold(0.0, f64::max)
     }
 }
 
-fn direction(signs: Signs) -> f64 {
-    match signs {
-        Signs::ZERO => 0.0,
-        _ if signs.has(Signs::POSITIVE) => 1.0,
-        _ => -1.0,
+/// By column.
+fn steps(form: &Form) -> Vec<Option<Steps>> {
+    let mut steps: Vec<_> =
+        form.columns.iter().map(|it| it.is_integer.then_some(Steps::Whole)).collect();
+    for &size in &form.sizes {
+        let mut logs: Vec<f64> =
+            form.columns[size].listed().unwrap_or_default().iter().map(|it| it.ln()).collect();
+        logs.sort_by(f64::total_cmp);
+        steps[size] = Some(Steps::Listed(logs.into()));
     }
+    steps
 }
 
 fn sides(body: &Signomial, is_equation: bool, case: &Case) -> Row {
     let mut row = Row { is_equation, ..Row::default() };
     for term in &body.terms {
-        let log = Affine { constant: term.coefficient.abs().ln(), terms: term.powers.clone() };
-        match direction(case.signs_of(term, 1.0)) {
+        let log = Affine::log_of(term);
+        match case.signs_of(term, 1.0).direction() {
             1.0 => row.left.push(log),
             -1.0 => row.right.push(log),
             _ => {}

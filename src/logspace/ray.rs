@@ -1,7 +1,7 @@
 //! Finds directions in which a solution stays feasible for ever and keeps improving.
 //!
 //! Along one, no left term of a row grows faster than the right side's tangent, which lies below
-//! that side. All terms of an equation grow alike, and integers stay. This is a linear program.
+//! that side. All terms of an equation grow alike, and curves and integers stay. This is a linear program.
 
 use super::local::WORKING_REACH;
 use super::program::{Program, Row};
@@ -62,7 +62,9 @@ fn find(
         rows: vec![vec![rate(program.goal.clone())]],
         equations: Vec::new(),
     };
-    program.integers.iter().for_each(|&j| problem.bounds[j] = Interval::point(0.0));
+    program.discrete.iter().for_each(|&(j, _)| problem.bounds[j] = Interval::point(0.0));
+    let tied = program.curves.iter().flat_map(|curve| [&curve.argument, &curve.height]);
+    problem.equations.extend(tied.cloned().map(rate));
     for row in program.rows() {
         let pace = match row.is_equation {
             true => row.terms().max_by(|a, b| a.value(point).total_cmp(&b.value(point)))?.clone(),
@@ -77,7 +79,7 @@ fn find(
         }
     }
     let origin = problem.start.clone();
-    let options = Options { tolerance: 1e-9, enough: f64::INFINITY, anchor: Some((&origin, 1e-3)) };
+    let options = Options { anchor: Some((&origin, 1e-3)), ..Options::within(1e-9) };
     let found = problem.solve(options, effort);
     let is_ray = found.status == Status::Solved
         && problem.cost.value(&found.point) <= -LEAST_RATE

@@ -125,6 +125,7 @@ impl<'a> Job<'a> {
             verdict::check_other_constraints(&self.solver, &mut review);
         }
         let verdict = Verdict::of(&review, &outcome);
+        self.warnings.extend(advice::on_unheld(scip, &review.unheld));
         verdict.apply(&mut outcome);
         let best = self.solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         let mut report = Report {

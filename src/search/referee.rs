@@ -6,6 +6,9 @@ pub trait Referee {
     /// Checks a point, and keeps it if it is a solution. `runaway` would improve it for ever.
     fn offer(&self, point: &[f64], runaway: Option<Runaway>) -> bool;
 
+    /// Tells that nothing holds these variables in the latest solution.
+    fn note_unheld(&self, _variables: &[usize]) {}
+
     /// Shows a point of a box, with whole integers, that may be near a solution.
     fn suggest(&self, _point: &[f64], _bounds: &[Interval]) {}
 

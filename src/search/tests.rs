@@ -150,7 +150,8 @@ fn the_audit_sees_a_lost_solution_and_a_false_bound() {
 #[test]
 fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
     let share = |gap_after: fn(f64) -> f64, has_best_bound, is_within_tolerance| {
-        let terms = Terms { first_turn: 1e7, free_work: 0.0, effort: 1.0, fast: 0.25 };
+        let terms =
+            Terms { first_turn: 1e7, second_turn: 0.0, free_work: 0.0, effort: 1.0, fast: 0.25 };
         let (mut turns, mut spent) = (Turns::new(terms), 0.0);
         for _ in 0..1000 {
             turns.earn(
@@ -175,7 +176,8 @@ fn a_search_gets_more_work_as_it_closes_the_gap_and_never_none() {
 
 #[test]
 fn without_a_solution_most_of_a_long_solve_is_scips() {
-    let terms = Terms { first_turn: 1e7, free_work: 1e9, effort: 1.0, fast: 0.25 };
+    let terms =
+        Terms { first_turn: 1e7, second_turn: 0.0, free_work: 1e9, effort: 1.0, fast: 0.25 };
     let (mut turns, mut spent) = (Turns::new(terms), 0.0);
     for _ in 0..4 {
         turns.earn(

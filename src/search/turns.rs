@@ -13,12 +13,16 @@ const SEEKING: (f64, f64) = (0.6, 0.2);
 /// A turn is at least this share of the work so far, and its pace is judged in steps of that.
 const GROWTH: f64 = 0.1;
 const SHORTEST: f64 = 2e6;
+/// The work within which SCIP solves a model at once.
+const AT_ONCE: f64 = 1e8;
 
 /// What is expected of a search before it has shown anything.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
     /// The credit at the start. It is negative if getting ready costs more than a first turn.
     pub first_turn: f64,
+    /// More credit, for a model that SCIP has not solved at once.
+    pub second_turn: f64,
     /// Until it has spent this much, it keeps its turn while it is fast.
     pub free_work: f64,
     /// Scales what it earns.
@@ -40,6 +44,7 @@ pub struct Turns {
     terms: Terms,
     credit: f64,
     spent: f64,
+    scips_work: f64,
     /// The work and the bound at some moments, each with a fifth more work than the last.
     history: Vec<(f64, f64)>,
     /// From 0 for a stall to 1 for a fast search.
@@ -48,10 +53,21 @@ pub struct Turns {
 
 impl Turns {
     pub fn new(terms: Terms) -> Self {
-        Self { terms, credit: terms.first_turn, spent: 0.0, history: Vec::new(), pace: 1.0 }
+        Self {
+            terms,
+            credit: terms.first_turn,
+            spent: 0.0,
+            scips_work: 0.0,
+            history: Vec::new(),
+            pace: 1.0,
+        }
     }
 
     pub fn earn(&mut self, scips_work: f64, standing: Standing) {
+        if self.scips_work < AT_ONCE && self.scips_work + scips_work >= AT_ONCE {
+            self.credit += self.terms.second_turn;
+        }
+        self.scips_work += scips_work;
         let (least, most) = match standing {
             Standing { is_solution_known: false, .. } => WITHOUT_SOLUTION,
             Standing { is_within_tolerance: true, .. } => WITHIN_TOLERANCE,

@@ -27,6 +27,12 @@ impl FromIterator<Monomial> for Signomial {
     }
 }
 
+impl From<Monomial> for Signomial {
+    fn from(term: Monomial) -> Self {
+        Self { terms: vec![term] }
+    }
+}
+
 impl Signomial {
     pub fn constant(coefficient: f64) -> Self {
         Self::from_iter([Monomial::constant(coefficient)])

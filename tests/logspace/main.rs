@@ -6,6 +6,7 @@ mod cip;
 mod common;
 
 mod audit;
+mod kinds;
 mod limits;
 mod results;
 

@@ -5,12 +5,13 @@
 //! number of terms, becomes a new variable with an equation. Every point of the model extends to
 //! the new variables, and each function's domain is kept as their bounds, so nothing is lost or
 //! gained where x/x cancels. |A − B| is 2·max(A, B) − A − B, or A + B − 2·min(A, B), with a new
-//! variable for the extreme; that undoes how readers write a maximum. A function of another kind becomes a variable with only its range,
-//! which makes the result a relaxation.
+//! variable for the extreme; that undoes how readers write a maximum. What has no such form, as the sine of an
+//! unbounded angle, becomes a variable with only its range, which makes the result a relaxation.
 
 use rustc_hash::FxHashMap;
 
-use super::form::{Column, Source};
+use super::choices::Choices;
+use super::column::{Column, Source};
 use crate::model::{Function, Interval, Model, Node, is_integer};
 use crate::signomial::{Monomial, Signomial};
 
@@ -19,19 +20,29 @@ const MAX_PRODUCT_TERMS: usize = 200;
 const MAX_DEPTH: usize = 200;
 
 pub struct Expansion<'a> {
-    model: &'a Model,
-    ranges: Vec<Interval>,
+    pub(super) model: &'a Model,
+    pub(super) ranges: Vec<Interval>,
+    pub choices: Choices,
+    /// The columns of each choice, its size first.
+    pub tables: Vec<Vec<usize>>,
+    /// By the exponent's powers: the column of an exponential, and the exponent's coefficient.
+    pub(super) exponentials: FxHashMap<Vec<(usize, i64)>, (usize, f64)>,
+    /// By node: whether a logarithm is at or below it.
+    has_logarithm: Vec<bool>,
+    /// The expansions of the nodes that may be asked for again.
     known: FxHashMap<usize, Signomial>,
+    is_shared: Vec<bool>,
     /// The new variables of the nodes that have one.
     named: FxHashMap<usize, usize>,
     pub columns: Vec<Column>,
-    /// New variables and what they equal, inner ones first. An extreme has an entry for each operand.
+    /// New variables and what they equal, inner ones first. An extreme has an entry for each
+    /// operand, and a function the monomial that it depends on.
     pub definitions: Vec<(usize, Signomial)>,
     pub is_exact: bool,
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, choices: Choices) -> Self {
         let bounds = stated_bounds(model);
         let columns =
             model.variables.iter().zip(&bounds).enumerate().map(|(node, (v, &bounds))| Column {
@@ -40,19 +51,30 @@ impl<'a> Expansion<'a> {
                 is_integer: v.is_integer,
                 is_nonzero: false,
             });
-        Self {
+        let is_log = |&node: &usize| matches!(model.nodes[node], Node::Call(Function::Log, _));
+        let logs: Vec<usize> = (0..model.nodes.len()).filter(is_log).collect();
+        let mut expansion = Self {
             model,
+            is_shared: is_shared(model, !logs.is_empty() || !choices.all.is_empty()),
+            choices,
+            tables: Vec::new(),
+            exponentials: FxHashMap::default(),
+            has_logarithm: model.is_above(&logs),
             ranges: model.ranges_in(&bounds),
             known: FxHashMap::default(),
             named: FxHashMap::default(),
             columns: columns.collect(),
             definitions: Vec::new(),
             is_exact: model.is_complete,
-        }
+        };
+        expansion.add_sizes();
+        expansion
     }
 
     pub fn expand(&mut self, node: usize, depth: usize) -> Signomial {
-        if let Node::Variable(j) = self.model.nodes[node] {
+        if let Node::Variable(j) = self.model.nodes[node]
+            && !self.choices.tables.contains_key(&j)
+        {
             let Interval { lower, upper } = self.ranges[j];
             let is_fixed = lower == upper && !(self.columns[j].is_integer && lower.fract() != 0.0);
             return if is_fixed { Signomial::constant(lower) } else { Signomial::variable(j) };
@@ -65,35 +87,41 @@ impl<'a> Expansion<'a> {
             |sum: &Signomial| sum.terms.iter().all(|term| term.coefficient.is_normal());
         let sum = sum.filter(is_in_range).unwrap_or_else(|| {
             self.is_exact = false;
-            Signomial::variable(self.add_column(node))
+            Signomial::variable(self.add_node(node))
         });
-        self.known.insert(node, sum.clone());
+        if self.is_shared[node] {
+            self.known.insert(node, sum.clone());
+        }
         sum
     }
 
     fn try_expand(&mut self, node: usize, depth: usize) -> Option<Signomial> {
         let model = self.model;
+        if let Some(table) = self.as_table(node, depth) {
+            return Some(table);
+        }
         match model.nodes[node] {
             Node::Variable(_) | Node::Constant(_) | Node::Sum { .. } => {
                 let mut summands = Vec::new();
                 let constant = model.for_each_summand(node, |w, child| summands.push((w, child)));
-                let mut terms = Signomial::constant(constant).terms;
-                for (weight, child) in summands {
-                    let sum = match model.nodes[child] {
-                        Node::Call(Function::Abs, inner) if weight < 0.0 => {
-                            self.absolute(inner, -1.0, depth)
-                        }
-                        _ => self.expand(child, depth),
-                    };
-                    terms.extend(sum.weighted(weight));
-                }
-                Some(terms.into_iter().collect())
+                self.sum(summands, constant, depth)
             }
-            Node::Product { coefficient, ref factors } => self.product(coefficient, factors, depth),
+            Node::Product { coefficient, ref factors } => {
+                let with_means =
+                    self.has_logarithm[node].then(|| self.product_with_means(node, depth));
+                with_means.flatten().or_else(|| {
+                    let parts =
+                        factors.iter().map(|&it| (Some(it), self.expand(it, depth))).collect();
+                    self.product(coefficient, parts)
+                })
+            }
             Node::Power { base, exponent } => self.power(base, exponent, depth),
             Node::VariablePower { base, exponent } => {
-                let exponent = self.expand(exponent, depth).as_constant()?;
-                self.power(base, exponent, depth)
+                let exponent = self.expand(exponent, depth);
+                match exponent.as_constant() {
+                    Some(exponent) => self.power(base, exponent, depth),
+                    None => self.variable_power(base, exponent, depth),
+                }
             }
             Node::Call(function, argument) => {
                 let is_nonnegative = self.ranges[argument].lower >= 0.0;
@@ -106,18 +134,51 @@ impl<'a> Expansion<'a> {
                         let argument = self.expand(argument, depth).as_constant()?;
                         Some(Signomial::constant(function.value(argument)))
                     }
-                    _ => None,
+                    _ => self.call(function, argument, depth),
                 }
             }
         }
     }
 
-    fn product(&mut self, coefficient: f64, factors: &[usize], depth: usize) -> Option<Signomial> {
-        let sums: Vec<Signomial> =
-            factors.iter().map(|&factor| self.expand(factor, depth)).collect();
-        let has_several_sums = sums.iter().filter(|sum| sum.terms.len() > 1).count() > 1;
+    /// The nodes with their weights, plus a constant.
+    pub fn sum(
+        &mut self,
+        mut summands: Vec<(f64, usize)>,
+        constant: f64,
+        depth: usize,
+    ) -> Option<Signomial> {
+        let (model, mut logs) = (self.model, Vec::new());
+        let parts = self.take_tables(&mut summands, constant);
+        let mut terms: Vec<Monomial> = parts.into_iter().flat_map(|part| part.terms).collect();
+        for (weight, child) in summands {
+            let sum = match model.nodes[child] {
+                _ if self.choices.tables.contains_key(&child) => self.expand(child, depth),
+                Node::Call(Function::Abs, inner) if weight < 0.0 => {
+                    self.absolute(inner, -1.0, depth)
+                }
+                Node::Call(Function::Log, inner) => {
+                    logs.push((weight, inner));
+                    continue;
+                }
+                _ => self.expand(child, depth),
+            };
+            terms.extend(sum.weighted(weight));
+        }
+        if !logs.is_empty() {
+            terms.extend(self.logarithms(&logs, depth)?.terms);
+        }
+        Some(terms.into_iter().collect())
+    }
+
+    /// Each factor comes with its node, if it has one.
+    pub(super) fn product(
+        &mut self,
+        coefficient: f64,
+        factors: Vec<(Option<usize>, Signomial)>,
+    ) -> Option<Signomial> {
+        let has_several_sums = factors.iter().filter(|it| it.1.terms.len() > 1).count() > 1;
         let mut product = Signomial::constant(coefficient);
-        for (&factor, mut sum) in factors.iter().zip(sums) {
+        for (factor, mut sum) in factors {
             let is_long = product.terms.len() * sum.terms.len() > MAX_PRODUCT_TERMS;
             if has_several_sums && sum.terms.len() > 1 && (is_long || self.is_posynomial(&sum)) {
                 sum = Signomial::variable(self.name(factor, sum));
@@ -127,7 +188,7 @@ impl<'a> Expansion<'a> {
         Some(product)
     }
 
-    fn power(&mut self, base: usize, exponent: f64, depth: usize) -> Option<Signomial> {
+    pub(super) fn power(&mut self, base: usize, exponent: f64, depth: usize) -> Option<Signomial> {
         let sum = self.expand(base, depth);
         if exponent == 1.0 {
             return Some(sum);
@@ -145,12 +206,10 @@ impl<'a> Expansion<'a> {
                     return times
                         .try_fold(Signomial::constant(1.0), |product, _| product.times(&sum));
                 }
-                let variable = self.name(base, sum);
-                if !is_whole {
-                    let bounds = &mut self.columns[variable].bounds;
-                    *bounds = bounds.intersect(Interval::NONNEGATIVE);
+                match is_whole {
+                    true => Signomial::variable(self.name(Some(base), sum)).terms.pop()?,
+                    false => self.nonnegative_sum(Some(base), sum)?,
                 }
-                Signomial::variable(variable).terms.pop()?
             }
         };
         if exponent < 0.0 {
@@ -174,13 +233,11 @@ impl<'a> Expansion<'a> {
         let is_nonnegative = operands.iter().all(|operand| self.is_posynomial(operand));
         let bounds = if is_nonnegative { Interval::NONNEGATIVE } else { Interval::ENTIRE };
         let source = Source::Extreme { sign, operands: operands.clone() };
-        let known =
-            self.columns.iter().rev().take(MAX_PRODUCT_TERMS).position(|c| c.source == source);
-        let variable = self.columns.len() - known.map_or(0, |back| back + 1);
-        if known.is_none() {
-            self.columns.push(Column { source, bounds, is_integer: false, is_nonzero: false });
+        let variable = self.recent_column(&source).unwrap_or_else(|| {
+            let variable = self.add_column(bounds, source);
             self.definitions.extend(operands.iter().map(|operand| (variable, operand.clone())));
-        }
+            variable
+        });
         let both = operands[0].plus(1.0, &operands[1]);
         both.plus(-2.0, &Signomial::variable(variable)).weighted(-sign).collect()
     }
@@ -189,36 +246,83 @@ impl<'a> Expansion<'a> {
         Column::is_posynomial(&self.columns, sum)
     }
 
-    /// The variable that equals a node.
-    fn name(&mut self, node: usize, sum: Signomial) -> usize {
-        if let Some(&variable) = self.named.get(&node) {
+    /// A monomial that equals a node which must not be negative.
+    pub(super) fn nonnegative(&mut self, node: usize, depth: usize) -> Option<Monomial> {
+        let sum = self.expand(node, depth);
+        self.nonnegative_sum(Some(node), sum)
+    }
+
+    pub(super) fn nonnegative_sum(
+        &mut self,
+        node: Option<usize>,
+        mut sum: Signomial,
+    ) -> Option<Monomial> {
+        if sum.terms.len() > 1 || !self.is_posynomial(&sum) {
+            let variable = self.name(node, sum);
+            let bounds = &mut self.columns[variable].bounds;
+            *bounds = bounds.intersect(Interval::NONNEGATIVE);
+            sum = Signomial::variable(variable);
+        }
+        sum.terms.pop()
+    }
+
+    /// The variable that equals a sum, which may be a node's.
+    pub(super) fn name(&mut self, node: Option<usize>, sum: Signomial) -> usize {
+        if let Some(&variable) = node.and_then(|node| self.named.get(&node)) {
             return variable;
         }
+        let is_named =
+            |j: usize| matches!(self.columns[j].source, Source::Node(_) | Source::Sum(_));
         let mut recent = self.definitions.iter().rev().take(MAX_PRODUCT_TERMS);
-        let twin =
-            recent.find(|(j, s)| *s == sum && matches!(self.columns[*j].source, Source::Node(_)));
+        let twin = recent.find(|(j, other)| *other == sum && is_named(*j));
         let variable = twin.map(|twin| twin.0).unwrap_or_else(|| {
-            let variable = self.add_column(node);
+            let variable = match node {
+                Some(node) => self.add_node(node),
+                None => self.add_column(self.range_of_sum(&sum), Source::Sum(sum.clone())),
+            };
             if self.is_posynomial(&sum) {
                 self.columns[variable].bounds = Interval::NONNEGATIVE;
             }
             self.definitions.push((variable, sum));
             variable
         });
-        self.named.insert(node, variable);
+        self.named.extend(node.map(|node| (node, variable)));
         variable
     }
 
-    fn add_column(&mut self, node: usize) -> usize {
-        let bounds = self.ranges[node].widen(1e-12, 0.0);
-        self.columns.push(Column {
-            source: Source::Node(node),
-            bounds,
-            is_integer: false,
-            is_nonzero: false,
-        });
+    pub(super) fn recent_column(&self, source: &Source) -> Option<usize> {
+        (0..self.columns.len())
+            .rev()
+            .take(MAX_PRODUCT_TERMS)
+            .find(|&j| self.columns[j].source == *source)
+    }
+
+    fn add_node(&mut self, node: usize) -> usize {
+        self.add_column(self.ranges[node].widen(1e-12, 0.0), Source::Node(node))
+    }
+
+    pub(super) fn add_column(&mut self, bounds: Interval, source: Source) -> usize {
+        self.columns.push(Column { source, bounds, is_integer: false, is_nonzero: false });
         self.columns.len() - 1
     }
+}
+
+/// Whether each node has several parents, unless `all` are to count as such.
+fn is_shared(model: &Model, all: bool) -> Vec<bool> {
+    let (mut is_seen, mut is_shared) =
+        (vec![false; model.nodes.len()], vec![all; model.nodes.len()]);
+    for child in
+        model.nodes.iter().flat_map(Node::children).chain(model.rows.iter().map(|row| row.body))
+    {
+        is_shared[child] |= std::mem::replace(&mut is_seen[child], true);
+    }
+    // A sum's summands are reached once for each way to the sum.
+    for (index, node) in model.nodes.iter().enumerate().rev() {
+        if is_shared[index] {
+            node.children().for_each(|child| is_shared[child] = true);
+        }
+    }
+    is_shared
 }
 
 /// The variables' bounds, with those that a root or a linear row in one variable states.

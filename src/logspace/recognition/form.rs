@@ -8,45 +8,25 @@
 //!   w ≥ f, and the other way round. Moving w to f then keeps a solution, at no greater cost. So
 //!   it is with a maximum, which is at least each operand. If something gains, that only relaxes.
 
+use super::choices::{Choice, Choices};
+use super::column::{Column, Source};
 use super::expansion::Expansion;
 use crate::model::{Interval, Model};
 use crate::signomial::{Monomial, Signomial};
-
-/// What a column equals.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Source {
-    /// A node of the model.
-    Node(usize),
-    /// The larger operand if the sign is 1, and the smaller if it is −1.
-    Extreme { sign: f64, operands: [Signomial; 2] },
-}
-
-#[derive(Clone, Debug)]
-pub struct Column {
-    pub source: Source,
-
-    pub bounds: Interval,
-    pub is_integer: bool,
-    /// Whether something is divided by it.
-    pub is_nonzero: bool,
-}
-
-impl Column {
-    pub fn may_be_zero(&self) -> bool {
-        self.bounds.contains(0.0) && !self.is_nonzero
-    }
-
-    pub(super) fn is_posynomial(columns: &[Self], sum: &Signomial) -> bool {
-        sum.terms.iter().all(|term| term.coefficient > 0.0)
-            && sum.variables().all(|j| columns[j].bounds.lower >= 0.0)
-    }
-}
 
 /// The body is at most zero, or equal to it.
 #[derive(Clone, Debug)]
 pub struct Constraint {
     pub body: Signomial,
     pub is_equation: bool,
+}
+
+/// A column is tied to the function that is its source.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub column: usize,
+    /// Whether it is at least that function, and at most.
+    pub sides: [bool; 2],
 }
 
 /// A variable that left: `weight` times it, plus the rest of the row, equals `side`.
@@ -58,11 +38,17 @@ struct Replaced {
     side: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Form {
     /// The model's variables come first.
     pub columns: Vec<Column>,
     pub constraints: Vec<Constraint>,
+    pub links: Vec<Link>,
+    choices: Vec<Choice>,
+    /// For each choice, the column that tells its options apart.
+    pub sizes: Vec<usize>,
+    /// Variables y that left for the column of exp(a·y): the two, and a.
+    pub(super) exponents: Vec<(usize, usize, f64)>,
     /// The model's, negated if that is maximized.
     pub objective: Signomial,
     /// False if it only relaxes the model.
@@ -71,29 +57,39 @@ pub struct Form {
 }
 
 impl Form {
-    pub fn of(model: &Model) -> Self {
-        let mut expansion = Expansion::new(model);
-        let bodies: Vec<Signomial> =
-            model.rows.iter().map(|row| expansion.expand(row.body, 0)).collect();
-        let mut objective = Signomial::constant(model.sense() * model.offset).terms;
-        for (j, variable) in model.variables.iter().enumerate().filter(|(_, v)| v.cost != 0.0) {
-            objective.extend(expansion.expand(j, 0).weighted(model.sense() * variable.cost));
+    pub fn of(model: &Model, choices: Choices) -> Self {
+        let mut expansion = Expansion::new(model, choices);
+        let mut body = |row: &crate::model::Row| {
+            let is_met = expansion.choices.tables.contains_key(&row.body);
+            (!is_met).then(|| expansion.expand(row.body, 0))
+        };
+        let bodies: Vec<Option<Signomial>> = model.rows.iter().map(&mut body).collect();
+        let costs = model.variables.iter().enumerate().filter(|(_, v)| v.cost != 0.0);
+        let costs = costs.map(|(j, variable)| (model.sense() * variable.cost, j)).collect();
+        let objective = expansion.sum(costs, model.sense() * model.offset, 0);
+        let mut objective = objective.expect("variables add up").terms;
+        let Expansion { columns, mut definitions, is_exact, choices, tables, .. } = expansion;
+        let sizes = tables.iter().map(|columns| columns[0]).collect();
+        let mut form = Self { columns, is_exact, choices: choices.all, sizes, ..Self::default() };
+        for &j in form.choices.iter().flat_map(|choice| &choice.variables) {
+            (form.columns[j].bounds, form.columns[j].is_integer) = (Interval::point(0.0), false);
         }
-        let Expansion { columns, definitions, is_exact, .. } = expansion;
-        let (constraints, replaced) = (Vec::new(), Vec::new());
-        let mut form =
-            Self { columns, constraints, objective: Signomial::default(), is_exact, replaced };
+        if choices.is_infeasible {
+            form.add_range(&Signomial::constant(1.0), Interval::at_most(0.0));
+        }
 
         let mut uses = vec![0_usize; form.columns.len()];
-        let all = bodies.iter().chain(definitions.iter().map(|definition| &definition.1));
+        let all = bodies.iter().flatten().chain(definitions.iter().map(|definition| &definition.1));
         all.flat_map(Signomial::variables).for_each(|j| uses[j] += 1);
         for (row, body) in bodies.into_iter().enumerate() {
+            let Some(body) = body else { continue };
             match form.replace_costly_variable(model, row, &body, &uses) {
                 Some(change) => objective.extend(change),
                 None => form.add_range(&body, model.rows[row].sides),
             }
         }
         form.objective = objective.into_iter().collect();
+        form.exponentiate_linear_rows(model.variables.len(), &mut definitions);
         form.add_definitions(definitions);
         form
     }
@@ -101,6 +97,23 @@ impl Form {
     pub fn terms(&self) -> impl Iterator<Item = &Monomial> {
         let bodies = self.constraints.iter().map(|constraint| &constraint.body);
         bodies.chain([&self.objective]).flat_map(|body| &body.terms)
+    }
+
+    /// The monomials whose signs the links need.
+    pub(super) fn linked_terms(&self) -> impl Iterator<Item = &Monomial> {
+        self.links.iter().filter_map(|link| match &self.columns[link.column].source {
+            Source::Exp(exponent) => Some(exponent),
+            _ => None,
+        })
+    }
+
+    /// The model's variables that have left for a choice.
+    pub fn chosen(&self) -> impl Iterator<Item = usize> {
+        self.choices.iter().flat_map(|choice| choice.variables.iter().copied())
+    }
+
+    pub fn has_functions(&self) -> bool {
+        self.links.iter().any(|link| self.columns[link.column].listed().is_none())
     }
 
     fn add_range(&mut self, body: &Signomial, sides: Interval) {
@@ -166,6 +179,10 @@ impl Form {
                 self.constraints.push(Constraint { body, is_equation: false });
                 continue;
             }
+            if !matches!(self.columns[variable].source, Source::Node(_) | Source::Sum(_)) {
+                self.add_link(variable, &value, &mut pressure);
+                continue;
+            }
             let is_posynomial = Column::is_posynomial(&self.columns, &value);
             // A divisor that only has to be at least f would let f be zero.
             let keeps_domain = !self.columns[variable].is_nonzero || value.constant_part() > 0.0;
@@ -181,9 +198,28 @@ impl Form {
         }
     }
 
+    /// Each function but the sine rises with its operand.
+    fn add_link(&mut self, column: usize, operand: &Signomial, pressure: &mut Pressure) {
+        let sides = pressure.0[column];
+        let is_rising = !matches!(self.columns[column].source, Source::Sine(_));
+        for (sign, _) in [1.0, -1.0].into_iter().zip(sides).filter(|side| side.1) {
+            pressure.note(&self.columns, &operand.clone().scale(sign), !is_rising);
+        }
+        self.links.extend(sides.contains(&true).then_some(Link { column, sides }));
+    }
+
     /// The model's variables at a point of the form.
     pub fn restore(&self, model: &Model, point: &[f64]) -> Vec<f64> {
         let mut restored = point[..model.variables.len()].to_vec();
+        for (Choice { variables, options }, &size) in self.choices.iter().zip(&self.sizes) {
+            let values = self.columns[size].listed().unwrap_or_default().iter();
+            let distances = values.map(|value| (value - point[size]).abs()).zip(options);
+            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&[][..], |it| it.1);
+            variables.iter().zip(nearest).for_each(|(&j, &value)| restored[j] = value);
+        }
+        for &(variable, column, rate) in &self.exponents {
+            restored[variable] = model.variables[variable].bounds.clamp(point[column].ln() / rate);
+        }
         if self.replaced.is_empty() {
             return restored;
         }
@@ -203,22 +239,30 @@ impl Form {
     /// The point of the form at a point of the model.
     pub fn extend(&self, model: &Model, point: &[f64]) -> Vec<f64> {
         let mut extended = self.spread(&model.evaluate(point));
-        self.replaced.iter().for_each(|replaced| extended[replaced.variable] = 0.0);
+        let gone = self.replaced.iter().map(|it| it.variable);
+        let gone = gone.chain(self.exponents.iter().map(|it| it.0));
+        gone.chain(self.chosen()).for_each(|j| extended[j] = 0.0);
         extended
     }
 
     /// The columns' values, given those of the model's nodes.
-    pub fn spread(&self, nodes: &[f64]) -> Vec<f64> {
+    fn spread(&self, nodes: &[f64]) -> Vec<f64> {
         let mut values = Vec::with_capacity(self.columns.len());
         for column in &self.columns {
-            values.push(match &column.source {
-                Source::Node(node) => nodes[*node],
-                Source::Extreme { sign, operands: [a, b] } => {
-                    sign * (sign * a.value(&values)).max(sign * b.value(&values))
-                }
-            });
+            values.push(column.value(nodes, &values, &self.choices));
         }
         values
+    }
+
+    /// The columns' natural sizes, given those of the model's nodes.
+    pub fn natural_sizes(&self, nodes: &[f64]) -> Vec<f64> {
+        let size = |(value, column): (f64, &Column)| match column.source {
+            Source::Table { .. } => (column.bounds.lower * column.bounds.upper).sqrt(),
+            Source::Exp(_) => value.clamp(0.01, 100.0),
+            Source::Log(_) => value.abs().max(1.0),
+            _ => value.abs(),
+        };
+        self.spread(nodes).into_iter().zip(&self.columns).map(size).collect()
     }
 
     /// The most by which a point misses a constraint, as a share of the constraint's terms.

@@ -40,6 +40,15 @@ impl Signs {
         self.0 & other.0 != 0
     }
 
+    /// The sign of the values that logarithms describe, as a number.
+    pub fn direction(self) -> f64 {
+        match self {
+            Self::ZERO => 0.0,
+            _ if self.has(Self::POSITIVE) => 1.0,
+            _ => -1.0,
+        }
+    }
+
     fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
@@ -213,8 +222,9 @@ impl Case {
     }
 
     fn undecided(&self, form: &Form) -> Option<usize> {
+        let terms = form.terms().chain(form.linked_terms());
         let mut powers =
-            form.terms().filter(|t| self.signs_of(t, 1.0) != Signs::ZERO).flat_map(|t| &t.powers);
+            terms.filter(|t| self.signs_of(t, 1.0) != Signs::ZERO).flat_map(|t| &t.powers);
         let needs_case = |&&(j, exponent): &&(usize, f64)| {
             let is_abrupt = form.columns[j].is_integer || exponent < FLAT_EXPONENT;
             self.signs[j].is_two_sided() || (self.signs[j].has(Signs::ZERO) && is_abrupt)

@@ -1,5 +1,9 @@
 //! The whole search against oracles that know nothing of it.
+//!
+//! `ESPCUTS_PROGRAMS` sets how many random programs of each kind there are.
 
+mod catalogues;
+mod functions;
 mod sampled;
 mod written;
 
@@ -9,7 +13,7 @@ use std::sync::Arc;
 use super::{Plan, Points, Tree};
 use crate::model::{Model, Units};
 use crate::search::testing::Keeper;
-use crate::search::{Ending, Search, Settings};
+use crate::search::{Ending, Referee, Search, Settings};
 
 fn keeper_of(model: &Model) -> Keeper<'_> {
     let units = Units::of(model);
@@ -30,4 +34,29 @@ fn search(model: &Model, points: Points, other_threads: usize) -> Option<Search<
 
 fn solve(model: &Model, keeper: &Keeper) -> Ending {
     search(model, Points::default(), 0).expect("the model is taken").run(keeper, u64::MAX)
+}
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("ESPCUTS_PROGRAMS").map_or(100, |count| count.parse().unwrap())
+}
+
+/// Solves with an audit at `known`, and checks that no result contradicts that solution.
+fn solve_and_check<'a>(
+    seed: u64,
+    model: &'a Model,
+    known: Option<Vec<f64>>,
+) -> Option<(Ending, Keeper<'a>)> {
+    let keeper = keeper_of(model);
+    keeper.gap.set([0.0, 1e-4][seed as usize % 2]);
+    let ending = search(model, Points { audited: known.clone(), ..Points::default() }, 0)?
+        .run(&keeper, u64::MAX);
+    assert_eq!(keeper.audits.get().1, 0, "the audit fails on program {seed}");
+    if let Some(value) = known.map(|point| model.objective(&point)) {
+        let bound = if ending == Ending::Exhausted { keeper.cutoff() } else { keeper.bound() };
+        assert!(
+            bound <= value + 2e-6 * value.abs() + 1e-7,
+            "program {seed}: {ending:?} at {bound}, above {value}"
+        );
+    }
+    Some((ending, keeper))
 }

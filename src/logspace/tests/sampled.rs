@@ -1,20 +1,12 @@
 //! Random programs against dense sampling, and against a planted point in other units.
-//!
-//! `ESPCUTS_PROGRAMS` sets how many of each kind there are.
 
 use fastrand::Rng;
 
-use super::{keeper_of, search};
-use crate::logspace::Points;
+use super::{seeds, solve_and_check};
 use crate::model::{Interval, Model};
-use crate::search::testing::Keeper;
 use crate::search::{Ending, Referee};
 
 type Signomial = Vec<(f64, Vec<(usize, f64)>)>;
-
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("ESPCUTS_PROGRAMS").map_or(100, |count| count.parse().unwrap())
-}
 
 fn value(sum: &Signomial, point: &[f64]) -> f64 {
     let power = |&(j, a): &(usize, f64)| {
@@ -46,27 +38,6 @@ fn model(bounds: &[(f64, f64)], objective: &Signomial, rows: &[(Signomial, Inter
         model.add_row(&sum.iter().map(|(c, powers)| (*c, &powers[..])).collect::<Vec<_>>(), *sides);
     }
     model
-}
-
-/// Solves with an audit at `known`, and checks that no result contradicts that solution.
-fn solve_and_check<'a>(
-    seed: u64,
-    model: &'a Model,
-    known: Option<Vec<f64>>,
-) -> Option<(Ending, Keeper<'a>)> {
-    let keeper = keeper_of(model);
-    keeper.gap.set([0.0, 1e-4][seed as usize % 2]);
-    let ending = search(model, Points { audited: known.clone(), ..Points::default() }, 0)?
-        .run(&keeper, u64::MAX);
-    assert_eq!(keeper.audits.get().1, 0, "the audit fails on program {seed}");
-    if let Some(value) = known.map(|point| model.objective(&point)) {
-        let bound = if ending == Ending::Exhausted { keeper.cutoff() } else { keeper.bound() };
-        assert!(
-            bound <= value + 2e-6 * value.abs() + 1e-7,
-            "program {seed}: {ending:?} at {bound}, above {value}"
-        );
-    }
-    Some((ending, keeper))
 }
 
 #[test]

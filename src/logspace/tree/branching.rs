@@ -5,18 +5,23 @@
 //! function of the position. Where it passes the threshold there is no solution worth having: that
 //! is one interval, which leaves a piece at either end.
 
-use crate::convex::{Proof, Proposal};
-use crate::logspace::local::fraction;
-use crate::logspace::relaxation::{Axis, Fold, Relaxation};
+use crate::convex::{Problem, Proof, Proposal};
+use crate::logspace::fold::Fold;
+use crate::logspace::relaxation::{Axis, Relaxation};
+use crate::logspace::shape::Shape;
 use crate::model::Interval;
 
 /// A fold this near its curve, in logarithms, is on it.
 const ON_CURVE: f64 = 1e-9;
 const WHOLE: f64 = 1e-6;
+/// A discrete variable that no multiplier weighs still needs a value.
+const LEAST_STIFFNESS: f64 = 1e-3;
 const BISECTIONS: usize = 30;
 
 /// What each fold costs beyond its multiplier.
 const EVEN_PRICES: Interval = Interval::new(0.01, 10.0);
+/// The folds' part of that, where discrete variables make most of the gap.
+const BESIDE_STEPS: f64 = 0.1;
 
 /// A split lies this share of the way from the middle to the relaxation's point.
 const TOWARDS_POINT: f64 = 0.2;
@@ -25,9 +30,10 @@ const TOWARDS_POINT: f64 = 0.2;
 pub struct View<'a> {
     pub relaxation: &'a Relaxation,
     pub proof: &'a Proof,
-    /// By fold: how far it is above its curve, and what the bound would gain for each unit of that.
+    /// By fold: how far it is off its curve, and the sum of its lines' multipliers.
     errors: Vec<f64>,
-    prices: Vec<f64>,
+    multipliers: Vec<f64>,
+    even: f64,
 }
 
 impl<'a> View<'a> {
@@ -44,17 +50,25 @@ impl<'a> View<'a> {
         let error = |fold: &Fold| {
             let range = ranges[fold.axis];
             let position = range.clamp(relaxation.axes[fold.axis].function.value(point));
-            let (slope, constant) = fold.secant(range);
-            let error =
-                fold.height.value(point).min(slope * position + constant) - fold.curve(position);
+            let lead = fold.height.value(point) - fold.curve(position);
+            // A solver's point may be beyond the lines.
+            let error = match (fold.sides[usize::from(lead > 0.0)], &fold.shape) {
+                (false, _) => 0.0,
+                (_, Shape::Softplus) => {
+                    lead.min(fold.secant(range).value(position) - fold.curve(position))
+                }
+                (_, Shape::Table(_)) if range.width() > 0.0 => lead.abs(),
+                _ => lead.abs().min(2.0 * fold.risk(range)),
+            };
             if error > ON_CURVE { error } else { 0.0 }
         };
         let errors: Vec<f64> = relaxation.folds.iter().map(error).collect();
-        let mut prices: Vec<f64> =
-            (0..errors.len()).map(|fold| relaxation.secant_multiplier(multipliers, fold)).collect();
+        let multiplier =
+            |fold| relaxation.line_multipliers(multipliers, fold).iter().sum::<f64>().max(0.0);
+        let multipliers: Vec<f64> = relaxation.folds.iter().map(multiplier).collect();
         let even = EVEN_PRICES.clamp((threshold - proof.bound) / errors.iter().sum::<f64>());
-        prices.iter_mut().for_each(|price| *price += even);
-        Self { relaxation, proof, errors, prices }
+        let even = if relaxation.has_steps() { BESIDE_STEPS * even } else { even };
+        Self { relaxation, proof, errors, multipliers, even }
     }
 
     pub fn position(&self, axis: usize) -> f64 {
@@ -63,13 +77,8 @@ impl<'a> View<'a> {
 
     /// About what the bound would gain from every fold being on its curve.
     pub fn loss(&self) -> f64 {
-        let multiplier =
-            |fold| self.relaxation.secant_multiplier(&self.proof.proposal.multipliers, fold);
-        self.errors
-            .iter()
-            .enumerate()
-            .map(|(fold, error)| error * (multiplier(fold) + EVEN_PRICES.lower))
-            .sum()
+        let folds = self.errors.iter().zip(&self.multipliers);
+        folds.map(|(error, multiplier)| error * (multiplier + EVEN_PRICES.lower)).sum()
     }
 
     /// For each axis, what its folds cost the bound at this point.
@@ -81,43 +90,76 @@ impl<'a> View<'a> {
     pub fn risks(&self, ranges: &[Interval]) -> Vec<f64> {
         self.by_axis(|index| {
             let fold = &self.relaxation.folds[index];
-            let angle = |position: f64| (0.5 * fold.ratio(position)).exp().atan();
-            0.5 * (angle(ranges[fold.axis].upper) - angle(ranges[fold.axis].lower)).powi(2)
+            fold.risk(ranges[fold.axis])
         })
     }
 
     fn by_axis(&self, error: impl Fn(usize) -> f64) -> Vec<f64> {
-        let cost =
-            |axis: &Axis| axis.folds.iter().map(|&fold| error(fold) * self.prices[fold]).sum();
+        let cost = |axis: &Axis| {
+            axis.folds.iter().map(|&fold| error(fold) * (self.multipliers[fold] + self.even)).sum()
+        };
         self.relaxation.axes.iter().map(cost).collect()
     }
 
-    /// The integer axis that is furthest from whole, in logarithms, and that distance.
-    pub fn most_fractional(&self, ranges: &[Interval]) -> Option<(usize, f64)> {
-        let integers =
-            (0..ranges.len()).filter(|&axis| self.relaxation.axes[axis].integer.is_some());
-        let logs = integers.map(|axis| (axis, ranges[axis].clamp(self.position(axis))));
-        let open = logs.filter(|&(_, log)| fraction(log) > WHOLE);
-        open.map(|(axis, log)| (axis, fraction(log) / log.exp())).max_by(|a, b| a.1.total_cmp(&b.1))
+    /// The two values of a discrete axis between which the point is, unless it is at one.
+    fn step(&self, axis: usize, range: Interval) -> Option<Interval> {
+        let (steps, at) =
+            (&self.relaxation.axes[axis].discrete.as_ref()?.1, range.clamp(self.position(axis)));
+        (steps.fraction(at) > WHOLE).then(|| steps.around(at))
+    }
+
+    /// The most by which a discrete axis is off its values, in logarithms.
+    pub fn fraction(&self, ranges: &[Interval]) -> f64 {
+        let off = |(axis, &range): (usize, &Interval)| {
+            let (step, at) = (self.step(axis, range)?, self.position(axis));
+            Some((at - step.lower).min(step.upper - at))
+        };
+        ranges.iter().enumerate().filter_map(off).fold(0.0, f64::max)
+    }
+
+    /// For each axis, about what the bound would gain from its being at one of its values. That is
+    /// how far the terms with it are below their chords over the step, times their multipliers.
+    pub fn step_losses(&self, problem: &Problem, ranges: &[Interval]) -> Vec<f64> {
+        let mut stiffness = vec![LEAST_STIFFNESS; problem.bounds.len()];
+        if self.relaxation.axes.iter().any(|axis| axis.discrete.is_some()) {
+            for (term, multiplier) in
+                problem.rows.iter().flatten().zip(&self.proof.proposal.multipliers)
+            {
+                term.terms.iter().for_each(|&(j, a)| stiffness[j] += multiplier.max(0.0) * a * a);
+            }
+        }
+        let loss = |(axis, &range): (usize, &Interval)| {
+            let (step, at) = (self.step(axis, range)?, self.position(axis));
+            let variable = self.relaxation.axes[axis].discrete.as_ref()?.0;
+            Some(0.5 * stiffness[variable] * (at - step.lower) * (step.upper - at))
+        };
+        ranges.iter().enumerate().map(|axis| loss(axis).unwrap_or(0.0)).collect()
     }
 
     /// The part of a range in which the goal is above `threshold`.
     pub fn hole(&self, axis: usize, range: Interval, threshold: f64) -> Option<Interval> {
         let (relaxation, multipliers) = (self.relaxation, &self.proof.proposal.multipliers);
-        let [lower, upper] = relaxation.end_multipliers(multipliers, axis);
-        let secants: Vec<_> = relaxation.axes[axis]
-            .folds
-            .iter()
-            .map(|&index| {
-                let fold = &relaxation.folds[index];
-                (fold, fold.secant(range), relaxation.secant_multiplier(multipliers, index))
+        let [mut lower, mut upper] = relaxation.end_multipliers(multipliers, axis);
+        if let Some((variable, _)) = relaxation.axes[axis].discrete {
+            lower += self.proof.slopes[variable].max(0.0);
+            upper -= self.proof.slopes[variable].min(0.0);
+        }
+        let folds = relaxation.axes[axis].folds.iter().map(|&index| &relaxation.folds[index]);
+        let secants: Vec<_> = folds
+            .filter(|fold| fold.shape.is_convex() && fold.sides[1])
+            .map(|fold| {
+                (
+                    fold,
+                    fold.secant(range),
+                    relaxation.line_multipliers(multipliers, fold)[0].max(0.0),
+                )
             })
             .collect();
         let room = (threshold - self.proof.bound) * (1.0 + 1e-6) + 1e-9;
         let excess = |at: f64| {
-            let slacks = secants.iter().map(|(fold, (slope, constant), price)| {
-                price * (slope * at + constant - fold.curve(at))
-            });
+            let slacks = secants
+                .iter()
+                .map(|(fold, secant, price)| price * (secant.value(at) - fold.curve(at)));
             lower * (at - range.lower) + upper * (range.upper - at) + slacks.sum::<f64>() - room
         };
         let inside = [range.clamp(self.position(axis)), range.lower, range.upper, range.middle()];
@@ -143,38 +185,13 @@ impl<'a> View<'a> {
         ))
     }
 
-    /// Where to split a ratio's range: between the point and the middle.
-    ///
-    /// The middle is taken in the angle atan(e^(d/2)), in which a secant's error depends on the
-    /// width alone. That also gives an endless range a middle.
+    /// Where to split a range: between the point and the middle.
     pub fn split(&self, axis: usize, range: Interval) -> f64 {
-        let (relaxation, multipliers) = (self.relaxation, &self.proof.proposal.multipliers);
-        let price = |index: &usize| relaxation.secant_multiplier(multipliers, *index);
-        let dearest = relaxation.axes[axis]
-            .folds
-            .iter()
-            .copied()
-            .max_by(|a, b| price(a).total_cmp(&price(b)));
-        let Some(fold) = dearest.map(|index| &relaxation.folds[index]) else {
-            return range.middle();
-        };
-        // Angles near zero have more digits than those near a right angle.
-        let sign = if fold.ratio(range.lower) > 0.0 { -1.0 } else { 1.0 };
-        let angle = |position: f64| (0.5 * sign * fold.ratio(position)).exp().atan();
-        let middle = 0.5 * (angle(range.lower) + angle(range.upper));
-        let chosen = middle + TOWARDS_POINT * (angle(range.clamp(self.position(axis))) - middle);
-        let position = fold.position(2.0 * sign * chosen.tan().ln());
-        if range.lower < position && position < range.upper { position } else { range.middle() }
+        let folds = self.relaxation.axes[axis].folds.iter().copied();
+        let dearest = folds.max_by(|&a, &b| self.multipliers[a].total_cmp(&self.multipliers[b]));
+        let at = range.clamp(self.position(axis));
+        let position = dearest
+            .map(|it| self.relaxation.folds[it].between_middle_and(at, TOWARDS_POINT, range));
+        position.filter(|&it| range.lower < it && it < range.upper).unwrap_or(range.middle())
     }
-}
-
-/// The part of a range whose exponentials are whole, if the axis is an integer.
-pub fn rounded(relaxation: &Relaxation, axis: usize, range: Interval) -> Interval {
-    if relaxation.axes[axis].integer.is_none() || range.is_empty() {
-        return range;
-    }
-    let whole = |log: f64, round: fn(f64) -> f64, nudge: f64| {
-        if log < 30.0 { round((log + nudge).exp()).ln() } else { log }
-    };
-    Interval::new(whole(range.lower, f64::ceil, -1e-13), whole(range.upper, f64::floor, 1e-13))
 }

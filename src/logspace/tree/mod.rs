@@ -3,8 +3,10 @@
 mod branching;
 mod case;
 mod node;
+mod rhythm;
 mod solutions;
 mod witness;
+mod yields;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -13,19 +15,23 @@ use std::sync::Arc;
 use super::local::Aim;
 use super::plan::Plan;
 use super::program::Program;
+use super::steps::Steps;
+use crate::convex::Proposal;
 use crate::model::{Interval, Model};
 use crate::search::{Ending, Job, Open, Relaxation, Situation, Split, Start, Verdict};
 use case::{Case, Opened};
-use node::{Outcome, Rhythm, Visit};
+use node::{Outcome, Visit};
+use rhythm::Rhythm;
 use solutions::Solutions;
 use witness::Witness;
+use yields::{Origin, Yields};
 
 /// A solution is optimal once the bound is within this share of its value,
 const OPTIMALITY: f64 = 1e-6;
 /// or within this share of the objective's terms, where those cancel.
 const RESOLUTION: f64 = 3e-8;
-/// The memory of a convex solve for each of its terms.
-const BYTES_PER_TERM: usize = 1500;
+/// The memory for each term, in the plan and again in each case that is solved.
+const BYTES_PER_TERM: usize = 500;
 /// Before a model is called infeasible, it is searched again with its rows eased by this much,
 const EASE: f64 = 5e-7;
 /// for as much work again and this much more.
@@ -45,6 +51,9 @@ pub struct Node {
     /// `None` at the root of a case that may not be opened yet.
     ranges: Option<Vec<Interval>>,
     rhythm: Rhythm,
+    /// The solution of its parent's relaxation, from which its own solve begins.
+    parent: Option<Arc<Proposal>>,
+    origin: Option<Origin>,
 }
 
 /// A local solve in a case, from a point.
@@ -52,6 +61,8 @@ struct Descent {
     case: usize,
     start: Vec<f64>,
     spreads: bool,
+    /// For the discrete variables, if they are to be narrower than the case's.
+    ranges: Vec<Interval>,
 }
 
 pub struct Tree {
@@ -95,13 +106,15 @@ impl Tree {
             let starts = given.chain([(centre.clone(), true)]).chain(unspread);
             // With nothing to branch on, the first node is all that it takes.
             if !case.relaxation.axes.is_empty() {
-                let descent = |(start, spreads)| Descent { case: index, start, spreads };
+                let descent =
+                    |(start, spreads)| Descent { case: index, start, spreads, ranges: Vec::new() };
                 self.descents.extend(starts.map(descent));
             }
             let audited = self.points.audited.as_ref().map(|point| form.extend(model, point));
             let witness =
                 audited.and_then(|point| Witness::of(form, program, &case.relaxation, &point));
-            Opened { case: Arc::new(case), best: None, witness, is_endless: false }
+            let yields = Arc::new(Yields::new(case.relaxation.axes.len()));
+            Opened { yields, case: Arc::new(case), best: None, witness, is_endless: false }
         }));
     }
 
@@ -118,6 +131,15 @@ impl Tree {
     }
 }
 
+/// For each discrete variable, the values from the best solution's to the one nearest to a point.
+fn between_points(program: &Program, best: &[f64], point: &[f64]) -> Vec<Interval> {
+    let range = |&(j, ref steps): &(usize, Steps)| {
+        let [first, last] = [best, point].map(|it| steps.nearest(program.bounds[j].clamp(it[j])));
+        Interval::between(first, last)
+    };
+    program.discrete.iter().map(range).collect()
+}
+
 impl Relaxation for Tree {
     type Node = Node;
     /// With the number of the case.
@@ -125,13 +147,19 @@ impl Relaxation for Tree {
 
     fn roots(&mut self) -> Vec<(Node, f64)> {
         self.cases = self.plan.cases.iter().map(|_| None).collect();
-        let root = |case| Node { case, ranges: None, rhythm: Rhythm::default() };
+        let root = |case| Node {
+            case,
+            ranges: None,
+            rhythm: Rhythm::default(),
+            parent: None,
+            origin: None,
+        };
         let bounds = self.plan.cases.iter().map(|case| case.plain_bound(&self.plan.form));
         (0..).map(root).zip(bounds).collect()
     }
 
     fn start(&mut self, open: &mut Open<Node>, at: &Situation) -> Start<Self::Findings> {
-        let Node { case: index, ref mut ranges, rhythm } = open.node;
+        let Node { case: index, ref mut ranges, rhythm, ref parent, .. } = open.node;
         if self.cases[index].is_none() {
             self.open(index);
         }
@@ -148,6 +176,8 @@ impl Relaxation for Tree {
             bound: scale.goal(open.bound),
             threshold: scale.goal(at.threshold),
             rhythm,
+            parent: parent.clone(),
+            yields: opened.yields.clone(),
         };
         let start = opened.best.as_ref().map(|best| best.0.clone());
         Start::Job(Arc::new(move |effort| {
@@ -155,18 +185,43 @@ impl Relaxation for Tree {
         }))
     }
 
-    fn finish(&mut self, _: Open<Node>, findings: Self::Findings, at: &Situation) -> Split<Node> {
-        let (case, Outcome { bound, children, rest, point, found, rhythm }) = findings;
+    fn finish(
+        &mut self,
+        open: Open<Node>,
+        findings: Self::Findings,
+        at: &Situation,
+    ) -> Split<Node> {
+        let (case, Outcome { bound, children, rest, point, solved, found, rhythm, gain }) =
+            findings;
+        if let (Some(Some(opened)), Some(origin), Some(gain @ 0.0..)) =
+            (&mut self.cases[case], open.node.origin, gain)
+        {
+            Arc::make_mut(&mut opened.yields).record(origin, gain);
+        }
         found.into_iter().for_each(|found| self.offer(case, found, at));
-        let scale = self.opened(case).expect("a visited case is open").case.program.scale;
+        let program = &self.opened(case).expect("a visited case is open").case.program;
+        let (scale, discrete) = (program.scale, program.discrete.len());
         let is_free = self.descents.is_empty() && self.descending == 0;
-        if !children.is_empty() && is_free && self.solutions.wants_local_solve(at) {
+        if let Some((ranges, _)) = children.last()
+            && is_free
+            && self.solutions.wants_local_solve(at)
+        {
+            let best = self.opened(case).and_then(|it| it.best.as_ref());
+            let ranges = match best.filter(|_| at.nodes % 4 < 3) {
+                Some(best) => between_points(program, &best.0, &point),
+                None => ranges[..discrete].to_vec(),
+            };
             self.plan_descent(
-                Descent { case, start: point, spreads: at.nodes % 2 == 1 },
+                Descent { case, start: point, spreads: at.nodes % 2 == 1, ranges },
                 at.threshold,
             );
         }
-        let child = |ranges| (Node { case, ranges: Some(ranges), rhythm }, scale.objective(bound));
+        let child = |(ranges, origin)| {
+            (
+                Node { case, ranges: Some(ranges), rhythm, parent: solved.clone(), origin },
+                scale.objective(bound),
+            )
+        };
         Split {
             children: children.into_iter().map(child).collect(),
             rest: scale.objective(rest),
@@ -176,11 +231,13 @@ impl Relaxation for Tree {
     }
 
     fn errand(&mut self, at: &Situation) -> Option<Job<Self::Findings>> {
-        let Descent { case: index, start, spreads } = self.descents.pop_front()?;
+        let Descent { case: index, start, spreads, ranges } = self.descents.pop_front()?;
         let case = self.opened(index)?.case.clone();
-        let aim = Aim { to_beat: case.program.scale.goal(at.referee.cutoff()), spreads };
+        let [to_beat, bound] = [at.referee.cutoff(), at.open_bound.min(at.floor)]
+            .map(|it| case.program.scale.goal(it));
         self.descending += 1;
         Some(Arc::new(move |effort| {
+            let aim = Aim { spreads, within: &ranges, ..Aim::new(to_beat, bound) };
             (index, Outcome { found: case.search_from(&start, aim, effort), ..Outcome::default() })
         }))
     }
@@ -213,8 +270,13 @@ impl Relaxation for Tree {
         if value.is_finite() { value - share * tolerance } else { value }
     }
 
+    fn cool(node: &mut Node) {
+        node.parent = None;
+    }
+
     fn bytes(node: &Node) -> usize {
-        node.ranges.as_deref().map_or(0, size_of_val)
+        let numbers = node.parent.as_ref().map_or(0, |it| it.point.len() + it.multipliers.len());
+        node.ranges.as_deref().map_or(0, size_of_val) + numbers * size_of::<f64>()
     }
 
     fn own_bytes(&self) -> usize {

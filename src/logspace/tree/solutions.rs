@@ -3,6 +3,7 @@
 use super::case::Found;
 use super::{Descent, Tree};
 use crate::logspace::local::WORKING_REACH;
+use crate::logspace::moderation::Moderated;
 use crate::logspace::plan::Plan;
 use crate::model::{Interval, Model, Runaway};
 use crate::search::{Ending, Situation};
@@ -56,21 +57,36 @@ const IMPRECISE: &str = "The log-space search cannot close the gap, as the best 
 
 impl Tree {
     pub(super) fn offer(&mut self, case: usize, found: Found, at: &Situation) {
-        let Found { point, goal, is_settled, ray, endless } = found;
+        let Found { point, goal, is_settled, ray, endless, moderated } = found;
         let Some(Some(opened)) = &mut self.cases[case] else { return };
         let (form, program, known) = (&self.plan.form, &opened.case.program, &mut self.solutions);
         let (referee, before, count) =
             (at.referee, at.referee.cutoff(), self.model.variables.len());
         let offer = |lifted: Vec<f64>, runaway: Option<Runaway>| {
-            form.objective.value(&lifted) < referee.cutoff()
-                && referee.offer(&form.restore(&self.model, &lifted), runaway)
+            form.objective.value(&lifted) < referee.cutoff() && {
+                let restored = form.restore(&self.model, &lifted);
+                // No ray follows a curve.
+                let by_size = || self.model.runaway(&restored, self.plan.units.as_ref()?);
+                referee.offer(&restored, runaway.or_else(by_size))
+            }
         };
         let fastest =
             ray.as_ref().and_then(|ray| program.runaway(form, count, ray, endless.is_some()));
         known.runaway = known.runaway.or(program.overgrown(count, &point));
-        let zeroed = program.lift_to_zeros(form, &point, ray.as_deref());
-        let is_kept = zeroed.is_some_and(|zeroed| offer(zeroed, None))
-            || offer(program.lift(form, &point), fastest);
+        let offer_with_zeros = |point: &[f64]| {
+            let zeroed = program.lift_to_zeros(form, point, ray.as_deref());
+            zeroed.is_some_and(|zeroed| offer(zeroed, None))
+                || offer(program.lift(form, point), fastest)
+        };
+        let is_kept = match moderated.filter(|_| fastest.is_none()) {
+            Some(it) if program.scale.objective(program.goal.value(&it.point)) >= before => false,
+            Some(Moderated { point, mut unheld }) if offer_with_zeros(&point) => {
+                unheld.retain(|&j| j < count);
+                referee.note_unheld(&unheld);
+                true
+            }
+            _ => offer_with_zeros(&point),
+        };
         let gains = form.is_exact && program.scale.direction < 0.0;
         if let Some(moderate) = endless {
             known.is_unbounded =
@@ -83,7 +99,8 @@ impl Tree {
         }
         if before - referee.cutoff() > 1e-4 * referee.cutoff().abs() {
             known.improved_at = at.work;
-            let again = || Descent { case, start: point.clone(), spreads: false };
+            let again =
+                || Descent { case, start: point.clone(), spreads: false, ranges: Vec::new() };
             self.descents.extend((!is_settled).then(again));
         }
         if opened.best.as_ref().is_none_or(|best| goal < best.1) {

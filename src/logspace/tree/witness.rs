@@ -34,8 +34,8 @@ impl Witness {
         }
         let mut bounds = program.bounds.clone();
         let logs = program.project(form, point, -REACH);
-        for &j in &program.integers {
-            bounds[j] = Interval::point(logs[j].exp().round().ln());
+        for (j, steps) in &program.discrete {
+            bounds[*j] = Interval::point(steps.nearest(logs[*j]));
         }
         let logs = polish(program, &bounds, logs, &Effort::new(&|_| false));
         let extended = relaxation.extend(&logs);

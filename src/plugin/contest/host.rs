@@ -105,9 +105,15 @@ impl Referee for Host<'_> {
         let is_kept = self.offer_point(point);
         if is_kept {
             let best = self.written.best(self.plugin.scip);
-            self.plugin.findings.borrow_mut().judged = best.map(|(point, _)| (point, runaway));
+            let mut findings = self.plugin.findings.borrow_mut();
+            (findings.judged, findings.unheld) =
+                (best.map(|(point, _)| (point, runaway)), Vec::new());
         }
         is_kept
+    }
+
+    fn note_unheld(&self, variables: &[usize]) {
+        self.plugin.findings.borrow_mut().unheld = variables.to_vec();
     }
 
     fn cutoff(&self) -> f64 {

@@ -14,10 +14,15 @@ use crate::search::{Search, Settings, Terms};
 use crate::spatial::Whole;
 
 /// For a design model or a convex one, and for any other.
-const FAVOURED: Terms = Terms { first_turn: 3e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
-const ON_TRIAL: Terms = Terms { first_turn: 2e7, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
+const FAVOURED: Terms =
+    Terms { first_turn: 3e8, second_turn: 0.0, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
+const ON_TRIAL: Terms =
+    Terms { first_turn: 2e7, second_turn: 0.0, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
+/// For one like a design model, but with functions. SCIP solves some at its root.
+const PROMISING: Terms = Terms { first_turn: ON_TRIAL.first_turn, second_turn: 1e9, ..FAVOURED };
 /// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
-const IN_X: Terms = Terms { first_turn: 2e8, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
+const IN_X: Terms =
+    Terms { first_turn: 2e8, second_turn: 0.0, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
 const FIT_VARIABLES: f64 = 5000.0;
 /// Its share in the middle of SCIP's root, at the end of which most of SCIP's heuristics come.
 const EARLY: f64 = 0.4;
@@ -48,10 +53,15 @@ fn is_convex_in_x(plugin: &Plugin) -> bool {
 }
 
 fn terms_in_log_space(plan: &Plan) -> Terms {
-    let root = ROOT_WORK.0 * (plan.ratios as f64).powi(2) + ROOT_WORK.1 * plan.terms as f64;
+    let root = ROOT_WORK.0 * ((plan.ratios + plan.curves) as f64).powi(2)
+        + ROOT_WORK.1 * plan.terms as f64;
     match plan.is_beyond_scip {
         _ if plan.is_geometric() => Terms { first_turn: f64::INFINITY, ..FAVOURED },
         true => FAVOURED,
+        false if plan.is_promising && plan.curves == 0 => FAVOURED,
+        false if plan.is_promising => {
+            Terms { first_turn: PROMISING.first_turn - root, ..PROMISING }
+        }
         false => Terms { first_turn: ON_TRIAL.first_turn - root, ..ON_TRIAL },
     }
 }

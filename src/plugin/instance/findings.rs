@@ -19,6 +19,8 @@ pub struct Findings {
     pub doubt: Option<Doubt>,
     /// The latest solution from a search that can tell whether it runs away, and its verdict.
     pub judged: Option<(Vec<f64>, Option<Runaway>)>,
+    /// The variables that nothing holds in that solution.
+    pub unheld: Vec<usize>,
     /// The search with the best bound, and that bound. It is infinite if the search ended the solve.
     pub proof: Option<(&'static str, f64)>,
     /// Their part of SCIP's count of nodes, and their work.

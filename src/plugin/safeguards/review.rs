@@ -15,6 +15,8 @@ pub struct Review {
     pub is_solution_refuted: bool,
     /// Sentences on why the result can be called neither optimal nor infeasible.
     pub doubts: Vec<String>,
+    /// The variables that nothing holds in the best solution.
+    pub unheld: Vec<usize>,
     /// Whether the dual bound is among what is in doubt.
     pub is_bound_doubted: bool,
     /// Whether a search of ours interrupted the solve, because it could not decide the model.
@@ -52,10 +54,12 @@ impl Review {
                 model.describe(flaw)
             ));
         }
+        let mut unheld = Vec::new();
         if let Some((point, _)) = best.filter(|_| !has_given_up) {
             // A search's own verdict is surer than what the point's size suggests.
             let judged = findings.judged.as_ref().filter(|judged| judged.0 == point);
             let found = judged.map_or_else(|| model.runaway(&point, units), |judged| judged.1);
+            unheld.extend(findings.unheld.iter().filter(|&&j| judged.is_some() && point[j] != 0.0));
             is_bound_doubted |= found.is_some() && refuted.is_some();
             doubts.extend(found.map(|found| runaway(model, found, &point)));
         }
@@ -63,6 +67,7 @@ impl Review {
             violation: violation.map(|found| found.amount),
             is_solution_refuted: refuted.is_some(),
             doubts,
+            unheld,
             is_bound_doubted,
             has_given_up,
             is_bound_proved: findings.doubt.as_ref().is_some_and(|doubt| doubt.spares_bound),

@@ -8,9 +8,12 @@ use scip_wrapper::Scip;
 use super::report::Report;
 use crate::model::Interval;
 use crate::plugin::{self, Setting, Written};
+use crate::runner::input::internal;
 use crate::runner::messages::words;
 use conflict::{Explanation, Trials};
 use stall::Stall;
+
+const MAX_UNHELD: usize = 12;
 
 /// A limit of one or more was most likely meant as a percentage.
 pub fn on_gap_limit(limit: f64) -> Option<String> {
@@ -21,6 +24,20 @@ pub fn on_gap_limit(limit: f64) -> Option<String> {
     (limit >= 1.0).then(|| {
         let (percent, meant) = (words::percent(limit.min(1e20)), meant.unwrap_or_default());
         format!("A gap limit of {percent} accepts a solution far from the optimum.{meant}")
+    })
+}
+
+pub fn on_unheld(scip: Scip, variables: &[usize]) -> Option<String> {
+    let written = (!variables.is_empty()).then(|| plugin::written(scip))??;
+    let variables = variables.iter().map(|&j| &written.model.variables[j]);
+    let names: Vec<_> = variables.filter(|it| internal::is_users(it)).map(|it| &it.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "Nothing holds {}: the objective is as good, or a little better, towards zero or \
+             infinity. The solution goes only as far that way as pays. A bound or a constraint is most \
+             likely missing.",
+            words::list_up_to(&names, MAX_UNHELD)
+        )
     })
 }
 
