@@ -1,5 +1,6 @@
 //! The model as the user wrote it, with every digit and every domain. Nothing here knows of SCIP.
 
+mod brink;
 mod check;
 pub mod corners;
 mod curvature;

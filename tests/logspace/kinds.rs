@@ -115,3 +115,27 @@ fn variables_that_nothing_holds_are_named_and_as_moderate_as_the_gap_allows() {
         assert!(result["warnings"].to_string().contains("Nothing holds x, c and q"), "{result}");
     }
 }
+
+#[test]
+fn a_point_at_the_end_of_an_inner_expressions_numbers_is_not_called_optimal() {
+    let solve = |objective: &str, range: &str| {
+        let variables =
+            [&format!("continuous x 0 {range}"), "continuous y 0 1 2", "continuous t 1 -inf +inf"];
+        folder_with(&variables, &[format!("{objective} -<t> <= 0")]).solve("m.cip --time-limit 60")
+    };
+    for (objective, range, least) in [
+        ("log(exp(-<x>)) +<y>", "0 800", -799.0),
+        ("log(exp(<x>) +exp(<y>)) -1.5*<x>", "0 2000", -1000.0),
+        ("1e-5*log(<x>*<y>) +<x> +10", "0 1", f64::NEG_INFINITY),
+        ("log(<x>^50*<y>) +<y>", "1e-8 1", 1.0 + 50.0 * 1e-8_f64.ln()),
+    ] {
+        let result = solve(objective, range);
+        match result["status"].as_str() {
+            Some("optimal") => assert_close(&result["primal_bound"], least),
+            status => {
+                assert_eq!((status, &result["dual_bound"]), (Some("unverified"), &Value::Null))
+            }
+        }
+    }
+    assert_eq!(solve("<x>*log(<x>) +30*<x> +<y>", "0 1")["status"], "optimal");
+}

@@ -104,16 +104,14 @@ fn a_model_that_suits_scips_tree_is_left_to_it() {
 
 #[test]
 fn a_mixed_model_is_solved_where_its_other_rows_are_slack() {
-    let rows = |most: f64| {
-        [
-            "<x>*<y> +8*<x>^(-1) +<y>^(-1) -<t> <= 0".into(),
-            format!("<x> +sin(<z>) +cos(<z>) <= {most}"),
-        ]
+    let rows = |least: f64| {
+        ["<x>*<y> +8*<x>^(-1) +<y>^(-1) -<t> <= 0".into(), format!("abs(<x> -4) >= {least}")]
     };
-    let variables =
-        ["continuous x 0 0.1 9", "continuous y 0 0.1 9", "continuous z 0 -inf +inf", SIZES[2]];
-    for (most, search, optimum) in [(1e3, "logspace", 6.0), (1.0 - 2.0_f64.sqrt(), "scip", 10.0)] {
-        let result = solve(&variables, &rows(most).each_ref().map(String::as_str), "");
+    let variables = ["continuous x 0 0.1 9", "continuous y 0 0.1 9", SIZES[2]];
+    for (least, search, optimum) in
+        [(-1.0, "logspace", 6.0), (3.0, "scip", 28.0_f64.sqrt() + 8.0 / 7.0)]
+    {
+        let result = solve(&variables, &rows(least).each_ref().map(String::as_str), "");
         assert_eq!([&result["status"], &result["search"]], ["optimal", search]);
         assert_close(&result["primal_bound"], optimum);
     }

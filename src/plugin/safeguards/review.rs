@@ -61,7 +61,10 @@ impl Review {
             let found = judged.map_or_else(|| model.runaway(&point, units), |judged| judged.1);
             unheld.extend(findings.unheld.iter().filter(|&&j| judged.is_some() && point[j] != 0.0));
             is_bound_doubted |= found.is_some() && refuted.is_some();
+            let brink = found.is_none().then(|| model.brink(&point, units)).flatten();
+            is_bound_doubted |= brink.is_some();
             doubts.extend(found.map(|found| runaway(model, found, &point)));
+            doubts.extend(brink.map(|(j, value)| at_brink(&model.variables[j].name, value)));
         }
         Self {
             violation: violation.map(|found| found.amount),
@@ -100,6 +103,13 @@ fn next_to_pole(bound: f64) -> String {
     format!(
         "Points where a divisor or the argument of a logarithm is all but zero are undecided, and \
          might reach {bound:.6e}. Give it a bound away from zero."
+    )
+}
+
+fn at_brink(name: &str, value: f64) -> String {
+    format!(
+        "An expression in {name} is {value:.1e} at the best point, and better points may lie beyond \
+         the numbers that the search covers. Scale it, or write a logarithm of a product as a sum."
     )
 }
 

@@ -1,0 +1,77 @@
+//! Notices a point that is the best only because the numbers inside an expression end there.
+//!
+//! No search goes beyond the range of floating-point numbers, and SCIP's keeps a divisor or a
+//! logarithm's argument above 1e-9. The variables themselves may be of ordinary size.
+
+use super::{Model, Row, Units};
+
+/// Values beyond these are at the end of the range, or of SCIP's.
+const HUGE: f64 = 1e250;
+const TINY: f64 = 1e-8;
+
+/// A variable is tried at these multiples of its value.
+const STEPS: [f64; 2] = [0.9, 1.1];
+/// A row moves if it does so by this share of its terms.
+const NOTICEABLE: f64 = 2e-4;
+const MAX_SUSPECTS: usize = 20;
+
+impl Model {
+    /// A variable of such an expression, and the expression's value.
+    pub fn brink(&self, point: &[f64], units: &Units) -> Option<(usize, f64)> {
+        let values = self.evaluate_leniently(point, units);
+        let is_within = |node: usize, least: f64, most: f64| {
+            least < values[node].abs() && values[node].abs() < most
+        };
+        let overflowing = (0..values.len()).filter(|&node| is_within(node, HUGE, f64::INFINITY));
+        let underflowing = self.pole_arguments().filter(|&node| is_within(node, 0.0, HUGE.recip()));
+        let with_variables = |node| self.variables_of(node).into_iter().map(move |j| (j, node));
+        let is_free = |&(j, _): &(usize, usize)| {
+            !self.variables[j].is_integer && self.variables[j].bounds.width() > 0.0
+        };
+        let at_end = overflowing.chain(underflowing).flat_map(with_variables).find(is_free);
+        let found = at_end.or_else(|| {
+            let tiny = self.pole_arguments().filter(|&node| is_within(node, 0.0, TINY));
+            let mut suspects = tiny.flat_map(with_variables).filter(is_free).take(MAX_SUSPECTS);
+            suspects.find(|&(j, node)| {
+                STEPS.iter().any(|step| {
+                    let (mut moved, variable) = (point.to_vec(), &self.variables[j]);
+                    moved[j] = variable.bounds.clamp(step * point[j]);
+                    let after = self.evaluate_leniently(&moved, units);
+                    after[node].abs() < values[node].abs()
+                        && self.sense() * variable.cost * (moved[j] - point[j]) <= 0.0
+                        && self.only_gains(&values, &after)
+                })
+            })
+        });
+        found.map(|(variable, node)| (variable, values[node]))
+    }
+
+    /// Whether a row that holds a variable with a cost gives way, and no row is missed by more.
+    fn only_gains(&self, before: &[f64], after: &[f64]) -> bool {
+        let mut gains = false;
+        for row in &self.rows {
+            let (old, new) = (before[row.body], after[row.body]);
+            let size = self.largest_term(row, before);
+            let miss = |value: f64| (value - row.sides.clamp(value)).abs();
+            let side =
+                self.side_that_holds_cost(row).filter(|it| (old - it.0).abs() <= 1e-6 * size);
+            if side.is_some_and(|(_, sign)| sign * (old - new) > NOTICEABLE * size) {
+                gains = true;
+            } else if new.is_nan() || miss(new) > miss(old) + 1e-9 * size {
+                return false;
+            }
+        }
+        gains
+    }
+
+    /// That side, and 1 if it is the upper one or else −1.
+    fn side_that_holds_cost(&self, row: &Row) -> Option<(f64, f64)> {
+        let mut pull = 0.0;
+        self.for_each_summand(row.body, |weight, node| {
+            let cost = self.variables.get(node).map_or(0.0, |variable| variable.cost);
+            pull = if cost == 0.0 { pull } else { -self.sense() * cost * weight };
+        });
+        (pull != 0.0)
+            .then(|| if pull > 0.0 { (row.sides.upper, 1.0) } else { (row.sides.lower, -1.0) })
+    }
+}
