@@ -11,8 +11,9 @@ const LEFT: (f64, f64) = (0.6, 0.8);
 /// narrow so many, and every node gains.
 const LEFT_AT_ROOT: (f64, f64) = (0.9, 0.95);
 
-/// A wider gap is the box's doing, and tells nothing of progress.
+/// A wider gap is the box's doing, and tells nothing of progress. The risk then stands for it.
 const BLIND_GAP: f64 = 30.0;
+const RISK_LEFT: (f64, f64) = (0.72, 0.96);
 
 /// The least wait where splits gain more than rounds: with discrete variables, or many axes.
 const PATIENT: u8 = 8;
@@ -49,14 +50,17 @@ impl Rhythm {
 
     pub fn after(self, round: Round, relaxation: &Relaxation) -> Self {
         let Round { gap_before, gap_after, risk_left } = round;
-        let left = if gap_after > BLIND_GAP { risk_left } else { gap_after / gap_before };
+        let (left, (at_once, soon)) = match gap_after > BLIND_GAP {
+            true => (risk_left, RISK_LEFT),
+            false => (gap_after / gap_before, LEFT),
+        };
         let is_wide = relaxation.axes.len() > AXES.0;
         let least = if is_wide || relaxation.has_steps() { PATIENT } else { 1 };
         let interval =
-            if left < LEFT.1 { least } else { (2 * self.interval + 2).clamp(least, LONGEST) };
+            if left < soon { least } else { (2 * self.interval + 2).clamp(least, LONGEST) };
         let persists = is_wide && !self.is_below_split;
         let has_paid =
-            left < LEFT.0 || (persists && (left < LEFT_AT_ROOT.0 || risk_left < LEFT_AT_ROOT.1));
+            left < at_once || (persists && (left < LEFT_AT_ROOT.0 || risk_left < LEFT_AT_ROOT.1));
         Self { interval, wait: if has_paid { 0 } else { interval }, ..self }
     }
 }
