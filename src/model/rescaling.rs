@@ -167,6 +167,18 @@ impl Model {
 type Scaled = (f64, usize);
 
 impl Rescaled {
+    /// Whether a variable has a weight in a row that SCIP would refuse as infinite.
+    pub fn has_infinite_weight(&self) -> bool {
+        let (model, mut largest) = (&self.model, 0.0_f64);
+        for row in &model.rows {
+            model.for_each_summand(row.body, |weight, node| {
+                largest =
+                    largest.max(if node < model.variables.len() { weight.abs() } else { 0.0 });
+            });
+        }
+        largest >= 1e20
+    }
+
     pub fn to_original(&self, point: &[f64]) -> Vec<f64> {
         point.iter().zip(&self.variables).map(|(x, unit)| x * unit).collect()
     }

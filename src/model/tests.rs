@@ -212,3 +212,12 @@ fn a_huge_value_runs_away_only_if_more_would_help() {
     assert_eq!(runaway([1e10, 1e3]), Some(Runaway { variable: 0, is_growing: true }));
     assert_eq!(runaway([1e3, 1e3_f64.powf(0.3)]), None);
 }
+
+#[test]
+fn scaling_a_tiny_row_alone_makes_a_weight_infinite() {
+    let mut model = Model::with_bounds(&[(3e-25, 5e-25)]);
+    model.rows.push(Row { name: "c".into(), body: 0, sides: Interval::at_least(4e-25) });
+    let units = Units::of(&model);
+    assert!(model.with_rows_scaled(&units).has_infinite_weight());
+    assert!(!model.rescaled(&units).unwrap().has_infinite_weight());
+}

@@ -70,10 +70,11 @@ impl ScipsCopy {
         let Written { model, units, .. } = &*host.written;
         let is_doubted = self.is_doubted && has_rivals;
         let Some(inner) = &mut self.inner else {
-            self.is_rescaled = lineup::extremes(host.plugin) == Extremes::Certain;
+            let plain = model.with_rows_scaled(units);
+            self.is_rescaled =
+                lineup::extremes(host.plugin) == Extremes::Certain || plain.has_infinite_weight();
             let rescaled = self.is_rescaled.then(|| model.rescaled(units)).flatten();
-            let copy = rescaled.unwrap_or_else(|| model.with_rows_scaled(units));
-            return self.begin(host, copy).map(Some);
+            return self.begin(host, rescaled.unwrap_or(plain)).map(Some);
         };
         let slice = inner.solve_slice(host, self.gap_share, has_rivals, !is_doubted)?;
         let Some(((solved, outcome), inner)) = slice.and_then(|it| Some((it, self.inner.take()?)))
@@ -146,6 +147,9 @@ impl ScipsCopy {
     }
 
     fn begin(&mut self, host: &Host, copy: Rescaled) -> Result<Ending> {
+        if copy.has_infinite_weight() {
+            return Ok(Ending::Failed(UNITS_FAIL.into()));
+        }
         let inner = self.inner.insert(Inner::new(host, copy, self.interlude.clone())?);
         if self.is_second_opinion {
             second_opinion::make_plain(inner.scip())?;
