@@ -13,7 +13,7 @@ use scip_wrapper::plugin::{
 };
 use scip_wrapper::{Error, Result, Scip};
 
-use super::changes::{Change, Snapshot, refusal};
+use super::changes::{Change, Next, Snapshot, refusal};
 use super::handover::Handover;
 use super::own_tree::{self, Admission};
 use super::rounds::Rounds;
@@ -124,10 +124,12 @@ impl Contest {
             || plugin.is_held.get()
             || (scip.is_ending_presolving() && plugin.is_set("verification"))
             || lineup::may_have_entrants(plugin);
-        let is_at_stop = has_run
-            && scip.is_searching()
-            && (scip.is_stopped() || self.handover.nodes_left(plugin) == 0);
-        let take = || Snapshot::take(scip, plugin.is_held.get(), is_at_stop);
+        let next = match has_run && scip.is_searching() {
+            true if scip.is_stopped() || self.handover.nodes_left(plugin) == 0 => Next::Host,
+            true => Next::Node,
+            false => Next::Unknown,
+        };
+        let take = || Snapshot::take(scip, plugin.is_held.get(), next);
         self.snapshot.replace(is_watched.then(take).transpose()?);
         self.is_inside.set(false);
         plugin.overrides.suspend(scip)

@@ -13,8 +13,15 @@ pub struct Snapshot {
     bounds: Vec<(Var, Bounds)>,
     constraints: Vec<Constraint>,
     stops: Stops,
-    /// SCIP is known to return to the host next.
-    is_at_stop: bool,
+    next: Next,
+}
+
+/// What is known of SCIP's next step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Next {
+    Host,
+    Node,
+    Unknown,
 }
 
 #[derive(Default)]
@@ -36,10 +43,10 @@ fn bounds(scip: Scip, var: Var, is_held: bool) -> Bounds {
 }
 
 impl Snapshot {
-    pub fn take(scip: Scip, is_held: bool, is_at_stop: bool) -> Result<Self> {
+    pub fn take(scip: Scip, is_held: bool, next: Next) -> Result<Self> {
         let bounds = vars(scip).map(|var| (var, bounds(scip, var, is_held))).collect();
         let (constraints, stops) = (scip.checked_constraints(), Stops::read(scip)?);
-        Ok(Self { bounds, constraints, stops, is_at_stop })
+        Ok(Self { bounds, constraints, stops, next })
     }
 
     pub fn change(&self, scip: Scip, is_held: bool) -> Result<Option<Change>> {
@@ -57,10 +64,15 @@ impl Snapshot {
             constraints.retain(|constraint| !known.contains(constraint));
         }
         let adds_variables = vars(scip).count() > self.bounds.len();
-        if bounds.is_empty() && constraints.is_empty() && !adds_variables {
+        let is_in_bounds = constraints.is_empty() && !adds_variables;
+        if is_in_bounds && bounds.is_empty() {
             return Ok(None);
         }
-        let is_between_solves = self.is_at_stop || self.stops != Stops::read(scip)?;
+        let is_between_solves = self.next == Next::Host || self.stops != Stops::read(scip)?;
+        // On its way to the next node, SCIP narrows bounds that hold for its whole tree.
+        if is_in_bounds && self.next == Next::Node && !is_between_solves && !is_held {
+            return Ok(None);
+        }
         Ok(Some(Change { bounds, constraints, adds_variables, is_between_solves }))
     }
 }

@@ -19,7 +19,8 @@ const FAVOURED: Terms =
 const ON_TRIAL: Terms =
     Terms { first_turn: 2e7, second_turn: 0.0, free_work: 1.5e9, effort: 0.15, fast: 0.5 };
 /// For one like a design model, but with functions. SCIP solves some at its root.
-const PROMISING: Terms = Terms { first_turn: ON_TRIAL.first_turn, second_turn: 1e9, ..FAVOURED };
+const PROMISING: Terms =
+    Terms { first_turn: ON_TRIAL.first_turn, second_turn: 1e9, effort: 2.0, ..FAVOURED };
 /// For the plugin's tree. Beyond so many variables, its nodes are as dear as SCIP's.
 const IN_X: Terms =
     Terms { first_turn: 2e8, second_turn: 0.0, free_work: 1.5e9, effort: 1.0, fast: 0.25 };
