@@ -34,7 +34,9 @@ def solve(model: Path, arguments: argparse.Namespace) -> dict[str, Any]:
     return result
 
 
-def fault(result: dict[str, Any], reference: dict[str, str], must_prove: bool) -> str | None:
+def fault(
+    result: dict[str, Any], reference: dict[str, str], arguments: argparse.Namespace
+) -> str | None:
     sign = -1 if reference["sense"] == "max" else 1
     primal, dual = result["primal_bound"], result["dual_bound"]
     known = sign * float(reference["primal_bound"])
@@ -44,13 +46,13 @@ def fault(result: dict[str, Any], reference: dict[str, str], must_prove: bool) -
         return f"the status is {result['status']}"
     if dual is not None and sign * dual > known + margin:
         return "the bound is beyond the best known value"
-    if primal is not None and result["violation"] > 1e-6:
+    if primal is not None and result["violation"] > arguments.violation:
         return "the solution is not feasible"
     if primal is not None and sign * primal < floor - margin:
         return "the solution is beyond the best known bound"
     if result["status"] == "optimal" and sign * primal > known + margin:
         return "the optimum is worse than the best known value"
-    if must_prove and result["status"] != "optimal":
+    if arguments.must_prove and result["status"] != "optimal":
         return "it is not proved"
     return None
 
@@ -98,6 +100,7 @@ def main() -> None:
     parser.add_argument("--copies", type=int, help="solve so many linked copies as one model")
     parser.add_argument("--box", type=float, metavar="FACTOR", help="stay near NAME.sol")
     parser.add_argument("--real-pipes", action="store_true", help="give hanoi_hw six diameters")
+    parser.add_argument("--violation", type=float, default=1e-6, help="fail on a worse miss")
     parser.add_argument("--must-prove", action="store_true", help="fail on a model left open")
     parser.add_argument("--runner", type=Path, default=RUNNER)
     arguments = parser.parse_intermixed_args()
@@ -120,7 +123,7 @@ def main() -> None:
             path = variant(arguments.folder / f"{name}.osil", Path(scratch), arguments)
             result = solve(path, arguments)
             print(row(name, result, known), flush=True)
-            if found := fault(result, model, arguments.must_prove):
+            if found := fault(result, model, arguments):
                 faults.append(f"{name}: {found}")
     if faults:
         sys.exit("\n".join(faults))
