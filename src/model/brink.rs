@@ -28,20 +28,31 @@ impl Model {
         let is_free = |&(j, _): &(usize, usize)| {
             !self.variables[j].is_integer && self.variables[j].bounds.width() > 0.0
         };
-        let at_end = overflowing.chain(underflowing).flat_map(with_variables).find(is_free);
-        let found = at_end.or_else(|| {
-            let tiny = self.pole_arguments().filter(|&node| is_within(node, 0.0, TINY));
-            let mut suspects = tiny.flat_map(with_variables).filter(is_free).take(MAX_SUSPECTS);
-            suspects.find(|&(j, node)| {
-                STEPS.iter().any(|step| {
-                    let (mut moved, variable) = (point.to_vec(), &self.variables[j]);
-                    moved[j] = variable.bounds.clamp(step * point[j]);
-                    let after = self.evaluate_leniently(&moved, units);
-                    after[node].abs() < values[node].abs()
-                        && self.sense() * variable.cost * (moved[j] - point[j]) <= 0.0
-                        && self.only_gains(&values, &after)
-                })
+        let values_with = |j: usize, value: f64| {
+            let mut moved = point.to_vec();
+            moved[j] = self.variables[j].bounds.clamp(value);
+            self.evaluate_leniently(&moved, units)
+        };
+        // A function that has long reached its limit is the same far from the end.
+        let matters = |&(j, _): &(usize, usize)| {
+            let after = values_with(j, point[j].abs().sqrt().copysign(point[j]));
+            self.rows.iter().any(|row| {
+                let change = (after[row.body] - values[row.body]).abs();
+                change > NOTICEABLE * self.largest_term(row, &values).max(TINY)
             })
+        };
+        let gains = |&(j, node): &(usize, usize)| {
+            STEPS.iter().any(|step| {
+                let after = values_with(j, step * point[j]);
+                after[node].abs() < values[node].abs()
+                    && self.sense() * self.variables[j].cost * (after[j] - values[j]) <= 0.0
+                    && self.only_gains(&values, &after)
+            })
+        };
+        let at_end = overflowing.chain(underflowing).flat_map(with_variables).filter(is_free);
+        let found = at_end.take(MAX_SUSPECTS).find(matters).or_else(|| {
+            let tiny = self.pole_arguments().filter(|&node| is_within(node, 0.0, TINY));
+            tiny.flat_map(with_variables).filter(is_free).take(MAX_SUSPECTS).find(gains)
         });
         found.map(|(variable, node)| (variable, values[node]))
     }
