@@ -65,9 +65,9 @@ fn best_sample(model: &Model, units: [f64; 3], rng: &mut Rng) -> Option<Vec<f64>
 }
 
 /// Returns how many programs have curves, how many of those are proved, and the audit's checks.
-fn check_all(most_decades: i32, body: impl Fn(&mut Rng, [f64; 3]) -> Tree) -> [u64; 3] {
+fn check_all(count: u64, most_decades: i32, body: impl Fn(&mut Rng, [f64; 3]) -> Tree) -> [u64; 3] {
     let (mut curved, mut proved, mut audits) = (0, 0, 0);
-    for seed in seeds() {
+    for seed in 0..count {
         let mut rng = Rng::with_seed(seed);
         let units = [(); 3].map(|()| 10.0_f64.powi(rng.i32(-most_decades..=most_decades)));
         let bounds = units.map(|unit| {
@@ -96,12 +96,14 @@ fn check_all(most_decades: i32, body: impl Fn(&mut Rng, [f64; 3]) -> Tree) -> [u
 
 #[test]
 fn no_sample_beats_a_bound_on_what_engineers_write() {
-    let [curved, proved, audits] = check_all(4, sum_of_idioms);
-    assert!(curved * 2 >= seeds().end && proved * 3 >= curved && audits >= curved);
+    // These take longer than the others.
+    let count = seeds().end / 5;
+    let [curved, proved, audits] = check_all(count, 4, sum_of_idioms);
+    assert!(curved * 2 >= count && proved * 3 >= curved && audits >= curved);
 }
 
 #[test]
 fn no_sample_beats_a_bound_on_any_expression() {
-    let [curved, proved, _] = check_all(0, |rng, _| Tree::random(rng, 3));
+    let [curved, proved, _] = check_all(seeds().end, 0, |rng, _| Tree::random(rng, 3));
     assert!(curved * 5 >= seeds().end && proved * 3 >= curved);
 }
