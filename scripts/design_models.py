@@ -52,6 +52,8 @@ def fault(
         return "the solution is beyond the best known bound"
     if result["status"] == "optimal" and sign * primal > known + margin:
         return "the optimum is worse than the best known value"
+    if result["status"] == "optimal" and sign * primal < known - margin and not arguments.may_beat:
+        return "the optimum is better than the best known value"
     if arguments.must_prove and result["status"] != "optimal":
         return "it is not proved"
     return None
@@ -101,6 +103,7 @@ def main() -> None:
     parser.add_argument("--box", type=float, metavar="FACTOR", help="stay near NAME.sol")
     parser.add_argument("--real-pipes", action="store_true", help="give hanoi_hw six diameters")
     parser.add_argument("--violation", type=float, default=1e-6, help="fail on a worse miss")
+    parser.add_argument("--may-beat", action="store_true", help="the known values may be poor")
     parser.add_argument("--must-prove", action="store_true", help="fail on a model left open")
     parser.add_argument("--runner", type=Path, default=RUNNER)
     arguments = parser.parse_intermixed_args()
