@@ -6,6 +6,7 @@
 pub mod affine;
 mod certificate;
 mod conic;
+pub mod duals;
 mod effort;
 mod factors;
 mod interior;

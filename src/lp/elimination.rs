@@ -23,6 +23,8 @@ pub struct Elimination {
     pub lower: Lists,
     pub upper: Lists,
     pub work: u64,
+    /// Beyond this work, the rest of the matrix counts as singular.
+    pub most_work: Option<u64>,
     by_columns: Lists,
     counts: Vec<u32>,
     stack: Vec<u32>,
@@ -89,7 +91,9 @@ impl Elimination {
         self.take_single_columns(matrix);
         if self.rows.len() < n {
             self.load_nucleus(matrix, units);
-            while let Some((row, column)) = self.nucleus.choose(units) {
+            while self.most_work.is_none_or(|most| self.work < most)
+                && let Some((row, column)) = self.nucleus.choose(units)
+            {
                 self.eliminate(row, column);
             }
         }

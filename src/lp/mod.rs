@@ -18,6 +18,7 @@ mod proof;
 #[cfg(feature = "record-lps")]
 pub mod record;
 mod row;
+pub mod square;
 #[cfg(test)]
 mod tests;
 

@@ -127,7 +127,7 @@ impl Model {
         values
     }
 
-    pub(super) fn largest_term(&self, row: &Row, values: &[f64]) -> f64 {
+    pub fn largest_term(&self, row: &Row, values: &[f64]) -> f64 {
         let mut largest = 0.0_f64;
         let constant = self.for_each_summand(row.body, |weight, node| {
             largest = largest.max((weight * values[node]).abs());

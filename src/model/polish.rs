@@ -33,7 +33,7 @@ impl Model {
         best.1
     }
 
-    fn within_bounds(&self, mut point: Vec<f64>) -> Vec<f64> {
+    pub fn within_bounds(&self, mut point: Vec<f64>) -> Vec<f64> {
         for (x, variable) in point.iter_mut().zip(&self.variables) {
             *x = variable.bounds.clamp(if variable.is_integer { x.round() } else { *x });
         }

@@ -22,6 +22,7 @@ use scip_wrapper::{Error, Result, Scip};
 
 use audit::Audit;
 pub use audit::AuditReport;
+pub use contest::SAFE_DISTANCE;
 pub use instance::overrides::OVERRIDABLE;
 use instance::{Concurrent, Ledger, Origin, Part, Plugin, parameters};
 pub use instance::{Setting, Statistics};

@@ -1,28 +1,33 @@
 //! The AMPL solver protocol, as SCIP's own program speaks it: `STUB.nl` in, `STUB.sol` out.
 
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{fs, io};
 
 use tempfile::TempDir;
 
+use super::configure;
+use super::input::options::ampl::{self as ampl_options, take, take_switch};
 use super::input::options::arguments::Arguments;
-use super::input::options::parameters::{Parameter, Parameters, SETTING_PARAMETER};
 use super::input::{self, PreparedModel};
 use super::messages::error::{RunError, cannot_write};
 use super::output::report::Report;
 use super::output::results::{self, Outputs};
-use super::output::{ampl_answer, closing, console, summary};
+use super::output::{ampl_answer, closing, console, prices, summary};
+use super::signals::Signals;
 use super::solve::{self, Job};
-
-/// Pyomo writes its options to this file in the working folder.
-const SETTINGS_FILE: &str = "scip.set";
-const OPTION_VARIABLES: [&str; 2] = ["scip_options", "espcuts_options"];
 
 pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     let (path, answer) = (with_suffix(stub, ".nl"), with_suffix(stub, ".sol"));
-    let mut parameters = parameters(arguments)?;
-    let statistics = take(&mut parameters, "display/statistics")
-        .is_some_and(|value| value.eq_ignore_ascii_case("true") || value == "1");
+    let mut parameters = ampl_options::parameters(arguments)?;
+    if stub.is_absolute() {
+        ampl_options::return_to_callers_folder();
+    }
+    let statistics = take_switch(&mut parameters, "display/statistics")? == Some(true);
+    let duals = take_switch(&mut parameters, "duals")?;
+    let explain = take_switch(&mut parameters, "explain")?.unwrap_or(arguments.explain);
+    let (mut arguments, is_dual_asked) = (arguments.clone(), duals.unwrap_or(arguments.duals));
+    (arguments.explain, arguments.duals) = (explain, is_dual_asked);
+    let arguments = &arguments;
     let log = take(&mut parameters, "display/logfile").filter(|name| !name.is_empty());
     let log = log.as_ref().map(Path::new).filter(|_| arguments.log.is_none());
     let further: Vec<_> = log.into_iter().chain([answer.as_path()]).collect();
@@ -33,7 +38,10 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     }
     let scratch = stage(&model).map_err(|error| cannot_write("in the temporary folder", error))?;
 
-    let mut job = Job::new(arguments, &parameters, outputs)?;
+    let solver = configure::new_solver(arguments, &parameters)?;
+    let signals = Signals::catch()?;
+    let mut job = Job::new(arguments, solver, outputs, &signals)?;
+    job.work_for_prices = job.work_for_prices.or(duals.is_none().then_some(prices::CHEAP));
     if let Some(log) = log {
         job.log.copy_to(&job.solver, log)?;
     }
@@ -60,52 +68,6 @@ fn with_suffix(stub: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-fn parameters(arguments: &Arguments) -> Result<Parameters, RunError> {
-    let mut parameters = Parameters { skip_unknown: true, ..Parameters::default() };
-    for variable in OPTION_VARIABLES {
-        parameters.list.extend(options(variable, &env::var(variable).unwrap_or_default())?);
-    }
-    if Path::new(SETTINGS_FILE).exists() {
-        parameters.add_file(Path::new(SETTINGS_FILE))?;
-    }
-    parameters.list.extend(options("-AMPL", &arguments.ampl_options.join(" "))?);
-    parameters.add_arguments(arguments)?;
-    for parameter in parameters.list.iter_mut().filter(|parameter| parameter.name == "setting") {
-        parameter.name = SETTING_PARAMETER.into();
-    }
-    Ok(parameters)
-}
-
-/// Reads `name=value` and `name value` pairs. Quotes keep a value with spaces together.
-fn options(origin: &str, mut text: &str) -> Result<Vec<Parameter>, RunError> {
-    let is_separator = |character: char| character == '=' || character.is_whitespace();
-    let mut found = Vec::new();
-    while !text.trim().is_empty() {
-        let (name, rest) = text.trim().split_once(is_separator).ok_or_else(|| {
-            RunError::Input(format!("{origin}: the option {} has no value", text.trim()))
-        })?;
-        // Only `name = value` has spaces after the sign; `name= next=1` gives an empty value.
-        let rest = match text.trim()[name.len()..].starts_with('=') {
-            true => rest,
-            false => rest.trim_start_matches(is_separator),
-        };
-        let split = match rest.chars().next() {
-            Some(quote @ ('"' | '\'')) => rest[1..].split_once(quote),
-            _ => rest.split_once(char::is_whitespace),
-        };
-        let value;
-        (value, text) = split.unwrap_or((rest, ""));
-        found.push(Parameter::new(origin, name, value));
-    }
-    Ok(found)
-}
-
-/// Removes an option that is the front end's and not SCIP's, and returns its last value.
-fn take(parameters: &mut Parameters, name: &str) -> Option<String> {
-    let taken = parameters.list.extract_if(.., |parameter| parameter.name == name);
-    taken.last().map(|parameter| parameter.value)
-}
-
 /// Copies the model to a folder of its own, since SCIP writes its answer in place beside the model.
 fn stage(model: &PreparedModel) -> io::Result<TempDir> {
     let scratch = tempfile::Builder::new().prefix("espcuts-").tempdir()?;
@@ -125,8 +87,7 @@ fn solution_file(
     scratch: &TempDir,
     report: &Report,
 ) -> Result<String, String> {
-    let written = job.log.without_copy(&job.solver, || job.solver.write_ampl_solution());
-    written.map_err(|failure| failure.to_string())?;
+    job.solver.write_ampl_solution().map_err(|failure| failure.to_string())?;
     let text = fs::read_to_string(scratch.path().join("model.sol")).map_err(|e| e.to_string())?;
     ampl_answer::amend(&model.restore_ampl_solution(&text), report)
         .ok_or("the temporary folder is full; set TMPDIR".into())
@@ -135,18 +96,5 @@ fn solution_file(
 /// The plugin's rows, then the lines that Pyomo expects at the very end.
 fn closing_lines(report: &Report) -> String {
     let (rows, warnings) = (summary::plugin_rows(report), summary::warnings(&report.warnings));
-    format!("\nsetting       {}\n{rows}{warnings}\n{}", report.setting, closing::lines(report))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn options_come_in_ampl_and_scip_spelling() {
-        let found = options("test", r#" a=1 b 2  c = 3 d="x y" e= f='é' "#).unwrap();
-        let pairs: Vec<_> = found.iter().map(|it| format!("{}:{}", it.name, it.value)).collect();
-        assert_eq!(pairs, ["a:1", "b:2", "c:3", "d:x y", "e:", "f:é"]);
-        assert!(options("test", "a=1 lonely").is_err());
-    }
+    format!("setting       {}\n{rows}{warnings}\n{}", report.setting, closing::lines(report))
 }

@@ -12,6 +12,13 @@ pub(super) fn new_solver(
     arguments: &Arguments,
     parameters: &Parameters,
 ) -> Result<Solver, RunError> {
+    let solver = fresh_solver(arguments)?;
+    apply(&solver, arguments, parameters)?;
+    Ok(solver)
+}
+
+/// All that depends on neither the model nor the parameters.
+pub(super) fn fresh_solver(arguments: &Arguments) -> Result<Solver, RunError> {
     if let Some(limit) = SystemLimits::read().too_low() {
         return Err(RunError::Failure(format!(
             "the system allows this process {limit} MB of memory, too little to start SCIP; \
@@ -20,9 +27,16 @@ pub(super) fn new_solver(
     }
     arguments.search().bind(&note)?;
     let solver = Solver::new()?;
-    solver.set_quiet(arguments.is_quiet());
     plugin::include(solver.scip(), arguments.setting)?;
     solver.scip().set_param("limits/gap", &DEFAULT_GAP.to_string())?;
-    parameters.apply(solver.scip())?;
     Ok(solver)
+}
+
+pub(super) fn apply(
+    solver: &Solver,
+    arguments: &Arguments,
+    parameters: &Parameters,
+) -> Result<(), RunError> {
+    solver.set_quiet(arguments.is_quiet());
+    parameters.apply(solver.scip())
 }

@@ -8,6 +8,7 @@ pub mod input;
 mod memory;
 pub mod messages;
 pub mod output;
+mod serve;
 mod signals;
 mod solve;
 mod version;
@@ -41,6 +42,7 @@ fn run(arguments: &Arguments) -> Result<(), RunError> {
             let path = arguments.search().bind(&note)?;
             console::print([path.as_os_str().as_encoded_bytes(), b"\n"].concat())
         }
+        Mode::Serve => serve::run(arguments),
         Mode::Shell => shell(arguments),
         Mode::Ampl(stub) => ampl::run(arguments, stub),
         Mode::Solve(model) => solve::run(arguments, model),

@@ -36,6 +36,11 @@ impl Signals {
         Ok(signals)
     }
 
+    /// A signal between two solves is meant for neither.
+    pub fn forget(&self) {
+        self.received.store(false, SeqCst);
+    }
+
     pub fn received(&self) -> bool {
         self.received.load(SeqCst)
     }

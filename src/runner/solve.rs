@@ -13,12 +13,13 @@ use super::input::point::{completion, start::Start};
 use super::input::{self, PreparedModel, internal};
 use super::memory::{self, SystemLimits};
 use super::messages::error::{RunError, cannot_write, note};
+use super::output::advice::Trials;
 use super::output::file::is_stream;
 use super::output::log::Log;
 use super::output::report::Report;
 use super::output::results::Outputs;
 use super::output::verdict::{self, Verdict};
-use super::output::{advice, closing, description, objective, summary};
+use super::output::{advice, closing, description, objective, prices, summary};
 use super::signals::Signals;
 use crate::plugin::{self, Written};
 
@@ -26,13 +27,14 @@ pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
     let outputs = Outputs::check(arguments, path, &[])?;
     let parameters = Parameters::from_arguments(arguments)?;
     let model = input::prepare_model(path)?;
-    let mut job = Job::new(arguments, &parameters, outputs)?;
+    let solver = configure::new_solver(arguments, &parameters)?;
+    let signals = Signals::catch()?;
+    let mut job = Job::new(arguments, solver, outputs, &signals)?;
     job.read(&model, path, model.path())?;
     let instance = model.name().to_owned();
     drop(model);
     let report = job.solve(instance)?;
-    job.show_closing_lines(&report);
-    let gap = if arguments.is_quiet() && !arguments.statistics { "" } else { "\n" };
+    let gap = if arguments.statistics { "\n" } else { "" };
     let summary = format!("{gap}{}", summary::text(&report));
     let finished = job.finish(&report, arguments.statistics, &summary);
     // The process ends now. Freeing a large tree takes long, and SoPlex has crashed in it.
@@ -44,9 +46,11 @@ pub(super) fn run(arguments: &Arguments, path: &Path) -> Result<(), RunError> {
 pub(super) struct Job<'a> {
     pub solver: Solver,
     pub log: Log,
+    /// `None` if dual values are not wanted.
+    pub work_for_prices: Option<u64>,
     arguments: &'a Arguments,
     outputs: Outputs<'a>,
-    signals: Signals,
+    signals: &'a Signals,
     audit_solution: Option<HashMap<String, f64>>,
     start: Option<Start<'a>>,
     /// Those that are known before the solve.
@@ -56,12 +60,12 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     pub fn new(
         arguments: &'a Arguments,
-        parameters: &Parameters,
+        solver: Solver,
         outputs: Outputs<'a>,
+        signals: &'a Signals,
     ) -> Result<Self, RunError> {
         let audit_solution = arguments.audit.as_deref().map(input::read_solution).transpose()?;
         let start = arguments.start.as_deref().map(Start::read).transpose()?;
-        let solver = configure::new_solver(arguments, parameters)?;
         let log = Log::attach(&solver, arguments.is_quiet() || outputs.forbid_log())?;
         if let Some(path) = arguments.log_file() {
             if !is_stream(path) {
@@ -74,8 +78,18 @@ impl<'a> Job<'a> {
         }
         // Fails only if the user fixed it, and SCIP's own handler also ends the solve in order.
         let _ = solver.scip().set_param("misc/catchctrlc", "FALSE");
-        let (signals, warnings) = (Signals::catch()?, Vec::new());
-        Ok(Self { solver, log, arguments, outputs, signals, audit_solution, start, warnings })
+        let (work_for_prices, warnings) = (arguments.duals.then_some(u64::MAX), Vec::new());
+        Ok(Self {
+            solver,
+            log,
+            work_for_prices,
+            arguments,
+            outputs,
+            signals,
+            audit_solution,
+            start,
+            warnings,
+        })
     }
 
     /// Reads `copy`, and words errors as those of `path`, the file that the user named.
@@ -127,6 +141,7 @@ impl<'a> Job<'a> {
         let verdict = Verdict::of(&review, &outcome);
         self.warnings.extend(advice::on_unheld(scip, &review.unheld));
         verdict.apply(&mut outcome);
+        verdict::restore_zero(&mut outcome);
         let best = self.solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         let mut report = Report {
             instance,
@@ -137,6 +152,7 @@ impl<'a> Job<'a> {
             best,
             warnings: [review.doubts, std::mem::take(&mut self.warnings)].concat(),
             conflict: None,
+            prices: None,
             techniques: plugin::acted(scip),
             statistics,
             audit: plugin::audit_report(scip),
@@ -147,9 +163,16 @@ impl<'a> Job<'a> {
             error,
         };
         objective::restate(&mut report, scip, &written);
-        let (signals, memory) = (&self.signals, SystemLimits::read());
+        let (signals, memory) = (self.signals, SystemLimits::read());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
-        advice::add(&mut report, scip, &written, &should_stop);
+        let limit = scip.param("limits/time").unwrap_or(f64::INFINITY);
+        let trials = Trials::new(self.arguments, report.outcome.seconds, limit, &should_stop);
+        advice::add(&mut report, scip, &written, &trials);
+        if let Some(work) = self.work_for_prices.filter(|_| report.status() == "optimal") {
+            report.prices = prices::find(scip, &written, work, &|| trials.is_out_of_time());
+            let is_missed = self.arguments.duals && report.prices.is_none();
+            report.warnings.extend(is_missed.then(|| prices::NONE_FOUND.into()));
+        }
         Ok(Report { peak_memory_mb: memory::peak_megabytes(), ..report })
     }
 
@@ -187,7 +210,7 @@ impl<'a> Job<'a> {
     fn search(&mut self, is_concurrent: bool) -> (Option<String>, Option<u64>) {
         let Self { solver, log, outputs, signals, .. } = self;
         let (memory, limit_met) = (SystemLimits::read(), OnceLock::new());
-        log.begin_solve();
+        log.begin_solve(solver, is_concurrent);
         let result = solver.solve_until(is_concurrent, || {
             log.poll();
             if let Some(limit) = memory.nearly_met() {
@@ -195,7 +218,7 @@ impl<'a> Job<'a> {
             }
             signals.poll(log) || limit_met.get().is_some() || outputs.are_abandoned()
         });
-        log.end_solve(result.is_err());
+        log.end_solve(solver, result.is_err());
         let error = result.err().map(Failure::from).map(|failure| match failure.is_unsupported() {
             true if is_concurrent => "this SCIP was built without threads; drop --threads".into(),
             _ => failure.to_string(),
@@ -203,24 +226,10 @@ impl<'a> Job<'a> {
         (error, limit_met.into_inner())
     }
 
-    /// Ends the log as SCIP does, unless the final check has overruled that, or the solve has
-    /// stopped in presolving, after which SCIP gives no dual bound.
-    fn show_closing_lines(&self, report: &Report) {
-        let differs = report.verdict.overrules() || report.verdict.is_restated;
-        if differs {
-            // The file has SCIP's lines already. A failure to write shows with the summary.
-            let _ = self.log.record(&format!("\n{}", closing::lines(report)));
-        }
-        if let Some(scips) = self.log.take_closing_lines() {
-            let is_apt = !differs && scips.contains("Dual Bound");
-            Log::show(&if is_apt { scips } else { closing::lines(report) });
-        }
-    }
-
     /// Writes the results, then prints the statistics and `summary`.
     pub fn finish(&self, report: &Report, statistics: bool, summary: &str) -> Result<(), RunError> {
         let written = self.outputs.write(report);
-        self.log.settle(report.verdict.overrules().then(|| closing::status_line(report)));
+        self.log.settle(closing::status_line(report));
         let mut listed = Ok(());
         if statistics && report.error.is_none() && !self.outputs.forbid_log() {
             self.solver.set_quiet(false);

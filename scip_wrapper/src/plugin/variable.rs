@@ -27,6 +27,12 @@ impl Point {
 }
 
 impl Var {
+    /// It rises in the order in which variables are created.
+    pub fn index(self) -> i32 {
+        // SAFETY: the handle is valid.
+        unsafe { get!(SCIPvarGetIndex(self.0)) }
+    }
+
     pub fn name(self) -> String {
         // SAFETY: a variable has a name.
         unsafe { CStr::from_ptr(get!(SCIPvarGetName(self.0))) }.to_string_lossy().into_owned()

@@ -16,7 +16,7 @@ use crate::search::Ending;
 /// SCIP takes a solution within 1e-9 of its bound for optimal, however small both are. So a small
 /// bound of a held model keeps this distance from every solution to come, until it meets the gap.
 const SMALL_BOUND: f64 = 1e-2;
-const SAFE_DISTANCE: f64 = 2e-9;
+pub const SAFE_DISTANCE: f64 = 2e-9;
 const TINY_GAP: f64 = 1e-7;
 /// A sweep is due once it closes this share of the gap that SCIP shows, or after this much work for
 /// each leaf, which is some thirty times its cost.

@@ -20,4 +20,5 @@ mod rounds;
 mod stops;
 
 pub use callbacks::include;
+pub use handover::SAFE_DISTANCE;
 pub use lineup::{describe, uses_threads};

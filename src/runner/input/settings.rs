@@ -21,12 +21,23 @@ pub struct Assignment {
     pub fixed: bool,
 }
 
-pub fn read_settings(path: &Path) -> Result<Vec<Assignment>, InputError> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Scip,
+    /// It puts no quotes around a text with spaces.
+    Pyomo,
+}
+
+pub fn read_settings(path: &Path, dialect: Dialect) -> Result<Vec<Assignment>, InputError> {
     /// SCIP has about 3,000 parameters.
     const LIMIT: usize = 100_000;
     let mut assignments = Vec::new();
     visit_lines(path, |text, line| {
-        assignments.extend(parse_line(text, line as usize)?);
+        let parsed = parse_line(text, line as usize).or_else(|error| {
+            let quoted = with_quotes(text).filter(|_| dialect == Dialect::Pyomo);
+            quoted.and_then(|text| parse_line(&text, line as usize).ok()).ok_or(error)
+        });
+        assignments.extend(parsed?);
         match assignments.len() > LIMIT {
             true => Err(format!("more than {LIMIT} settings, which is the limit")),
             false => Ok(()),
@@ -34,6 +45,11 @@ pub fn read_settings(path: &Path) -> Result<Vec<Assignment>, InputError> {
     })
     .map_err(|flaw| flaw.in_file(path))?;
     Ok(assignments)
+}
+
+fn with_quotes(text: &str) -> Option<String> {
+    let (name, value) = text.split_once('=').filter(|(_, value)| !value.contains(QUOTES))?;
+    Some(format!("{name}= \"{}\"", value.trim()))
 }
 
 pub(super) fn parse_line(text: &str, line: usize) -> Result<Option<Assignment>, String> {

@@ -18,13 +18,21 @@ pub enum RunError {
 impl RunError {
     /// Prints the error and returns its exit code.
     pub fn report(self) -> u8 {
-        let (code, message) = match self {
-            Self::Failure(message) => (1, message),
-            Self::Input(message) => (2, message),
-            Self::Audit(message) => (3, message),
-        };
-        note(format_args!("error: {message}"));
-        code
+        note(format_args!("error: {}", self.message()));
+        self.code()
+    }
+
+    pub fn code(&self) -> u8 {
+        match self {
+            Self::Failure(_) => 1,
+            Self::Input(_) => 2,
+            Self::Audit(_) => 3,
+        }
+    }
+
+    pub fn message(&self) -> &str {
+        let (Self::Failure(message) | Self::Input(message) | Self::Audit(message)) = self;
+        message
     }
 
     /// Keeps the first error, which gives the exit code, and prints the others.

@@ -8,6 +8,7 @@ pub mod description;
 pub mod file;
 pub mod log;
 pub mod objective;
+pub mod prices;
 pub mod report;
 pub mod results;
 pub mod summary;

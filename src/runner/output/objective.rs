@@ -66,7 +66,6 @@ fn move_primal_bound(
     if is_ended && is_tolerated && outcome.gap >= 1.0 {
         outcome.gap = old_gap;
     }
-    verdict.is_restated = true;
     verdict.is_gap_wide &= outcome.gap > DEFAULT_GAP;
     let is_reopened = is_ended && !is_tolerated && outcome.gap > gap_limit.max(DEFAULT_GAP);
     if !is_refuting && !is_reopened {

@@ -3,6 +3,7 @@
 use scip_wrapper::{Outcome, Solution, Status};
 use serde_json::{Map, Value, json};
 
+use super::prices::Prices;
 use super::verdict::Verdict;
 use crate::plugin::{AuditReport, Statistics};
 
@@ -22,6 +23,7 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// Constraints that are proved to conflict.
     pub conflict: Option<Vec<String>>,
+    pub prices: Option<Prices>,
     pub techniques: Vec<(&'static str, u64)>,
     pub statistics: Statistics,
     pub audit: Option<AuditReport>,
@@ -55,8 +57,12 @@ impl Report {
         }
     }
 
-    /// `json!` turns an infinite number into `null`.
     pub fn json(&self) -> String {
+        format!("{:#}\n", self.value())
+    }
+
+    /// `json!` turns an infinite number into `null`.
+    pub fn value(&self) -> Value {
         let Self { outcome, statistics, .. } = self;
         let mut result = json!({
             "format_version": FORMAT_VERSION,
@@ -94,7 +100,11 @@ impl Report {
             result["error"] = json!(error);
         }
         result["solution"] = self.variables.as_deref().map(object).into();
-        format!("{result:#}\n")
+        if let Some(Prices { constraints, variables }) = &self.prices {
+            result["duals"] =
+                json!({ "constraints": object(constraints), "variables": object(variables) });
+        }
+        result
     }
 }
 

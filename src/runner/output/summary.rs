@@ -1,5 +1,6 @@
 //! The result of a solve, for people.
 
+use super::prices::Prices;
 use super::report::Report;
 use crate::plugin::{AuditReport, Statistics};
 use crate::runner::messages::words::{self, row};
@@ -30,7 +31,8 @@ pub fn text(report: &Report) -> String {
             "scip" => plugin_rows(report),
             search => row("search", search) + &audit_row(report),
         },
-        report.variables.as_deref().map(variables).unwrap_or_default(),
+        report.variables.as_deref().map(|all| listing("solution", all)).unwrap_or_default(),
+        report.prices.as_ref().map(duals).unwrap_or_default(),
         warnings(&report.warnings),
     ]
     .concat()
@@ -71,17 +73,22 @@ pub fn warnings(sentences: &[String]) -> String {
     if rows.is_empty() { rows } else { format!("\n{rows}") }
 }
 
-fn variables(all: &[(String, f64)]) -> String {
+fn duals(prices: &Prices) -> String {
+    let binding: Vec<_> = prices.constraints.iter().filter(|it| it.1 != 0.0).cloned().collect();
+    listing("dual values of the constraints that bind", &binding)
+}
+
+fn listing(title: &str, all: &[(String, f64)]) -> String {
     let (listed, rest) = all.split_at(all.len().min(MAX_LISTED_VARIABLES));
     let width = listed.iter().map(|(name, _)| name.chars().count()).fold(10, usize::max);
-    let mut text = String::from(if all.is_empty() { "" } else { "\nsolution\n" });
+    let mut text = if all.is_empty() { String::new() } else { format!("\n{title}\n") };
     for (name, value) in listed {
         let digits = if value.fract() == 0.0 { 15 } else { 7 };
         let (name, value) = (words::printable(name), words::number(*value, digits));
         text += &format!("  {name:<width$}  {}\n", value.trim_end_matches(".0"));
     }
     if !rest.is_empty() {
-        text += &format!("  and {} more: --json or --write-solution has them all\n", rest.len());
+        text += &format!("  and {} more: --json has them all\n", rest.len());
     }
     text
 }

@@ -2,6 +2,7 @@
 
 use scip_wrapper::{Outcome, Solver, Status};
 
+use super::log::tidy;
 use crate::plugin::Review;
 use crate::runner::input::options::parameters::DEFAULT_GAP;
 
@@ -12,8 +13,6 @@ pub struct Verdict {
     /// The best point is no solution.
     pub is_solution_refuted: bool,
     pub is_bound_withheld: bool,
-    /// The primal bound is not SCIP's, but the objective as written at the same point.
-    pub is_restated: bool,
     /// The search stopped at a gap limit above the default.
     pub is_gap_wide: bool,
     /// Of the best point, refuted or not.
@@ -41,16 +40,10 @@ impl Verdict {
             is_bound_withheld: review.is_bound_doubted
                 || (!review.is_bound_proved
                     && (review.has_given_up || (is_unverified && !review.is_solution_refuted))),
-            is_restated: false,
             is_gap_wide: outcome.status == Status::GapLimit && outcome.gap > DEFAULT_GAP,
             violation: review.violation,
             search: review.search,
         }
-    }
-
-    /// Whether it differs from what SCIP says.
-    pub fn overrules(&self) -> bool {
-        self.is_unverified || self.is_solution_refuted || self.is_bound_withheld
     }
 
     pub fn apply(&self, outcome: &mut Outcome) {
@@ -62,6 +55,19 @@ impl Verdict {
             (outcome.dual_bound, outcome.root_dual_bound) = (-worst, -worst);
         }
         if self.is_solution_refuted || self.is_bound_withheld {
+            outcome.gap = f64::INFINITY;
+        }
+    }
+}
+
+/// Shows a dual bound that stands for zero as zero, unless that would pass the solution.
+pub fn restore_zero(outcome: &mut Outcome) {
+    let sense = if outcome.maximize { -1.0 } else { 1.0 };
+    if sense * outcome.primal_bound >= 0.0 && outcome.dual_bound != outcome.primal_bound {
+        for bound in [&mut outcome.dual_bound, &mut outcome.root_dual_bound] {
+            *bound = tidy::bound(*bound, sense);
+        }
+        if outcome.dual_bound == 0.0 && outcome.gap > 1.0 {
             outcome.gap = f64::INFINITY;
         }
     }

@@ -145,7 +145,12 @@ impl<'a, T: Tokens> Body<'a, T> {
         let place = self.tokens.place();
         self.expression(Sort::Numeric)?;
         let nonlinear = self.header.nonlinear_constraints;
-        if index >= nonlinear && !self.expressions.was_zero {
+        if index >= nonlinear && self.expressions.constant != Some(0.0) {
+            // JuMP leaves a linear row's constant here, where SCIP would not look for it.
+            if self.expressions.constant.is_some() {
+                self.expressions.needs_rewriting = true;
+                return Ok(());
+            }
             let cause = format!(
                 "constraint {index} has an expression, but by the header only the first \
                  {nonlinear} do"
@@ -181,7 +186,9 @@ impl<'a, T: Tokens> Body<'a, T> {
     fn linear_part(&mut self) -> Result<u64, Flaw> {
         let (terms, variables) = (self.tokens.count()?, self.header.variables);
         self.tokens.end()?;
-        if !(1..=variables).contains(&terms) {
+        // JuMP writes an empty segment for a row without variables, which SCIP refuses.
+        self.expressions.needs_rewriting |= terms == 0;
+        if terms > variables {
             return Err(self.tokens.flaw(format!("{terms} terms for {variables} variables")));
         }
         self.terms(terms)?;

@@ -35,9 +35,9 @@ pub struct Expressions<'a> {
     pub distinct_variables: u64,
     /// The operands of `==` and `!=`, each with its first place.
     pub compared_variables: BTreeMap<u32, Place>,
-    /// The last expression was the constant 0.
-    pub was_zero: bool,
-    /// An operator that SCIP lacks has passed.
+    /// The last expression, if it was just a number.
+    pub constant: Option<f64>,
+    /// Something has passed that SCIP takes only in another form.
     pub needs_rewriting: bool,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Expressions<'a> {
             walked: 0,
             distinct_variables: 0,
             compared_variables: BTreeMap::new(),
-            was_zero: false,
+            constant: None,
             needs_rewriting: false,
         }
     }
@@ -72,7 +72,7 @@ impl<'a> Expressions<'a> {
         let mut whole = Extent::default();
         let mut pending = 1;
         self.walked += 1;
-        self.was_zero = false;
+        self.constant = None;
         loop {
             let mut operands = None;
             let node = match tokens.letter()? {
@@ -83,7 +83,7 @@ impl<'a> Expressions<'a> {
                 b'v' if sort != Sort::Logical => self.read_variable(tokens, sort)?,
                 letter @ (b'n' | b's' | b'l') => {
                     let value = read_constant(tokens, letter, sort)?;
-                    self.was_zero = value == 0.0 && whole.nodes == 0;
+                    self.constant = (whole.nodes == 0).then_some(value);
                     LEAF
                 }
                 b'f' => return Err(tokens.flaw("SCIP cannot call an imported function")),

@@ -26,7 +26,7 @@ pub struct Layout {
     pub clean: bool,
     /// The length of the body, if that is binary.
     pub binary_body: Option<u64>,
-    /// It has operators or SOS2 weights that SCIP does not take.
+    /// It has operators, constants or SOS2 weights that SCIP does not take.
     pub needs_rewriting: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Writes an `.nl` model anew, as text, with the operators and SOS weights that SCIP takes.
+//! Writes an `.nl` model anew, as text, with the operators, constants and SOS weights that SCIP takes.
 //!
 //! Nonlinear variables and constraints come first in the format, so the added ones go before all.
 
@@ -26,7 +26,10 @@ pub fn write(stream: impl Read, output: &mut dyn Write) -> Result<Added, Flaw> {
     let mut segments = Segments::new(&tokens);
     let (rows, bounds) = (segments.rows(), segments.bounds(b'b'));
     let additions = rewrite::rewrite(&mut segments.graph, &rows, &bounds);
-    let mut writer = Writer { output, graph: &segments.graph, additions: &additions };
+    let (sides, nonlinear_rows) =
+        (segments.sides(header.nonlinear_constraints), header.nonlinear_constraints);
+    let mut writer =
+        Writer { output, graph: &segments.graph, additions: &additions, sides, nonlinear_rows };
     writer.header(&header, &segments.list)?;
     for segment in &segments.list {
         writer.segment(segment)?;
@@ -52,6 +55,9 @@ struct Writer<'a> {
     output: &'a mut dyn Write,
     graph: &'a Graph,
     additions: &'a Additions,
+    /// Of the user's rows, with the constants of the linear ones moved here.
+    sides: Vec<(f64, f64)>,
+    nonlinear_rows: u32,
 }
 
 impl Writer<'_> {
@@ -80,13 +86,21 @@ impl Writer<'_> {
             // SCIP has no use for the column sizes.
             (b'k' | b'K', _) => return Ok(()),
             (b'S', [Token::Integer(0 | 4), _, Token::Name(name)]) if name == "ref" => return Ok(()),
+            (b'J' | b'G', _) if segment.entries.is_empty() => return Ok(()),
             _ => {}
         }
         self.output.write_all(&[segment.letter])?;
         self.record(segment.head)?;
         match segment.letter {
             b'b' => self.ranges(self.additions.bounds.iter().copied())?,
-            b'r' => self.added_sides()?,
+            b'r' => {
+                return self
+                    .added_sides()
+                    .and_then(|()| self.ranges(self.sides.clone().into_iter()));
+            }
+            b'C' if segment.head[0].number() >= self.nonlinear_rows.into() => {
+                return writeln!(self.output, "n0");
+            }
             _ => {}
         }
         segment.entries.iter().try_for_each(|entry| self.record(entry))?;
@@ -139,6 +153,7 @@ impl Writer<'_> {
             (f64::NEG_INFINITY, f64::INFINITY) => writeln!(self.output, "3"),
             (f64::NEG_INFINITY, upper) => writeln!(self.output, "1 {upper:?}"),
             (lower, f64::INFINITY) => writeln!(self.output, "2 {lower:?}"),
+            (lower, upper) if lower == upper => writeln!(self.output, "4 {lower:?}"),
             (lower, upper) => writeln!(self.output, "0 {lower:?} {upper:?}"),
         })
     }

@@ -103,6 +103,22 @@ impl<'a> Segments<'a> {
         segments.flat_map(|segment| &segment.entries).map(bounds).collect()
     }
 
+    /// The sides of the rows, less the constants of those from `first_linear` on.
+    pub fn sides(&self, first_linear: u32) -> Vec<(f64, f64)> {
+        let mut sides = self.bounds(b'r');
+        for segment in &self.list {
+            if let (b'C', &[Token::Constraint(index)]) = (segment.letter, segment.head)
+                && index >= first_linear
+                && let Some(Operator::Number(constant)) =
+                    segment.expression.map(|it| self.graph.operator(it))
+            {
+                let (lower, upper) = sides[index as usize];
+                sides[index as usize] = (lower - constant, upper - constant);
+            }
+        }
+        sides
+    }
+
     pub fn rows(&self) -> Vec<Row> {
         let sides = self.bounds(b'r');
         let row = |segment: &Segment| {

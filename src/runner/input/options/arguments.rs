@@ -22,12 +22,12 @@ const EXIT_CODES: &str = "Exit codes:
   3  a cut, a bound or the final result contradicts the point of --audit";
 
 /// Proves the global optimum of a model with signomial terms, with SCIP and the espcuts plugin.
-#[derive(Debug, Parser)]
+#[derive(Clone, Debug, Parser)]
 #[command(name = "espcuts-run", override_usage = USAGE, after_help = EXIT_CODES)]
 #[command(args_override_self = true, allow_negative_numbers = true)]
 pub struct Arguments {
     /// An .nl or .osil file, or any other format that SCIP reads
-    #[arg(required_unless_present_any = ["shell", "locate_scip", "version"])]
+    #[arg(required_unless_present_any = ["shell", "locate_scip", "version", "serve"])]
     pub model: Option<PathBuf>,
 
     /// Which techniques to use
@@ -69,6 +69,18 @@ pub struct Arguments {
     /// Start from this point in SCIP's solution format, which may be partial or infeasible
     #[arg(long, value_name = "FILE")]
     pub start: Option<PathBuf>,
+
+    /// For an infeasible model, work for constraints that conflict, within the time limit
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Add the dual value of each constraint and bound to the JSON
+    #[arg(long)]
+    pub duals: bool,
+
+    /// For the points of a sweep: spend no time on constraints that conflict.
+    #[arg(long, hide = true, conflicts_with = "explain")]
+    pub no_conflict: bool,
 
     /// Leave out the log
     #[arg(long, short)]
@@ -114,6 +126,10 @@ pub struct Arguments {
     #[arg(long, short = 'V', short_alias = 'v')]
     version: bool,
 
+    /// Solve one model after another, for the Python package.
+    #[arg(long, hide = true)]
+    serve: bool,
+
     /// Spelled -AMPL on the command line.
     #[arg(long, hide = true)]
     ampl: bool,
@@ -127,6 +143,7 @@ pub enum Mode<'a> {
     Version,
     Locate,
     Shell,
+    Serve,
     Ampl(&'a Path),
     Solve(&'a Path),
 }
@@ -149,6 +166,7 @@ impl Arguments {
         match &self.model {
             _ if self.version => Mode::Version,
             _ if self.shell => Mode::Shell,
+            _ if self.serve => Mode::Serve,
             Some(stub) if self.ampl => Mode::Ampl(stub),
             Some(model) => Mode::Solve(model),
             None => Mode::Locate,

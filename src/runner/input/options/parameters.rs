@@ -7,7 +7,7 @@ use scip_wrapper::Scip;
 use super::arguments::Arguments;
 use super::{nearest, quantities};
 use crate::plugin;
-use crate::runner::input::settings::read_settings;
+use crate::runner::input::settings::{Dialect, read_settings};
 use crate::runner::messages::error::{RunError, note};
 
 pub const SETTING_PARAMETER: &str = "nlhdlr/espcuts/setting";
@@ -46,8 +46,8 @@ impl Parameters {
         Ok(parameters)
     }
 
-    pub fn add_file(&mut self, path: &Path) -> Result<(), RunError> {
-        self.list.extend(read_settings(path)?.into_iter().map(|line| Parameter {
+    pub(super) fn add_file(&mut self, path: &Path, dialect: Dialect) -> Result<(), RunError> {
+        self.list.extend(read_settings(path, dialect)?.into_iter().map(|line| Parameter {
             origin: format!("{}: line {}", path.display(), line.line),
             name: line.name,
             value: line.value,
@@ -59,7 +59,7 @@ impl Parameters {
     /// Adds `--params`, the flags for limits, and `--param`.
     pub fn add_arguments(&mut self, arguments: &Arguments) -> Result<(), RunError> {
         if let Some(path) = &arguments.params {
-            self.add_file(path)?;
+            self.add_file(path, Dialect::Scip)?;
         }
         let capped = |limit: Option<f64>, most: f64| limit.map(|x| x.min(most).to_string());
         let threads = (arguments.threads > 1).then(|| arguments.threads.to_string());

@@ -10,7 +10,8 @@ use crate::model::Interval;
 use crate::plugin::{self, Setting, Written};
 use crate::runner::input::internal;
 use crate::runner::messages::words;
-use conflict::{Explanation, Trials};
+use conflict::Explanation;
+pub use conflict::Trials;
 use stall::Stall;
 
 const MAX_UNHELD: usize = 12;
@@ -41,25 +42,13 @@ pub fn on_unheld(scip: Scip, variables: &[usize]) -> Option<String> {
     })
 }
 
-pub fn add(
-    report: &mut Report,
-    scip: Scip,
-    written: &Written,
-    should_stop: &(dyn Fn() -> bool + Sync),
-) {
+pub fn add(report: &mut Report, scip: Scip, written: &Written, trials: &Trials) {
     match report.status() {
         "time_limit" | "node_limit" | "memory_limit" | "interrupted" => {
             let sentences = on_stall(report, scip, written);
             report.warnings.extend(sentences);
         }
-        "infeasible" => {
-            let limit = scip.param("limits/time").unwrap_or(f64::INFINITY);
-            on_infeasible(
-                report,
-                written,
-                &Trials::new(limit - report.outcome.seconds, should_stop),
-            );
-        }
+        "infeasible" => on_infeasible(report, written, trials),
         _ => {}
     }
 }
@@ -85,7 +74,7 @@ fn on_infeasible(report: &mut Report, written: &Written, trials: &Trials) {
     let Some(found) = conflict::explain(&written.model, trials, is_safeguarded) else { return };
     report.warnings.push(found.sentence());
     match found {
-        Explanation::Bounds(_) => {}
+        Explanation::Bounds(_) | Explanation::Missing(_) => {}
         Explanation::Constraints(names) => report.conflict = Some(names),
         Explanation::Feasible => {
             (report.verdict.is_unverified, report.verdict.is_bound_withheld) = (true, true);

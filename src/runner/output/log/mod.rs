@@ -2,6 +2,7 @@
 
 mod chatter;
 mod rows;
+pub mod tidy;
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Write};
@@ -16,6 +17,7 @@ use crate::runner::messages::error::{RunError, cannot_write, note_line};
 use crate::runner::messages::words;
 use chatter::Chatter;
 use rows::Rows;
+use tidy::Tidy;
 
 const STATUS_LINE: &str = "SCIP Status";
 /// Whoever sets one of these wants SCIP's rows as they come.
@@ -32,18 +34,19 @@ struct State {
     /// `None` if every row is shown.
     rows: Option<Rows>,
     closing: Closing,
+    tidy: Tidy,
     chatter: Chatter,
     diversion: Option<Diversion>,
     /// The beginning of a line from the diversion.
     unfinished: Vec<u8>,
 }
 
-/// SCIP's closing lines wait for the final check.
+/// SCIP's closing lines give way to the runner's result, which has passed the final check.
 enum Closing {
     Awaited,
-    Held(String),
-    /// With the status line that stands for SCIP's, if the check has overruled that.
-    Settled(Option<String>),
+    Begun,
+    /// With the status line that stands for SCIP's in its statistics.
+    Settled(String),
 }
 
 impl Log {
@@ -54,6 +57,7 @@ impl Log {
             start: Instant::now(),
             rows: None,
             closing: Closing::Awaited,
+            tidy: Tidy::default(),
             chatter: Chatter::default(),
             diversion: None,
             unfinished: Vec::new(),
@@ -73,16 +77,8 @@ impl Log {
         let file = OpenOptions::new().create(true).append(true).open(path);
         let file = file.map_err(|error| cannot_write(path.display(), error))?;
         self.state().file = Some((path.into(), file));
-        Ok(solver.copy_log_to(Some(path))?)
-    }
-
-    /// Lets SCIP write a file of its own, which it would copy into the log.
-    pub fn without_copy<T>(&self, solver: &Solver, write: impl FnOnce() -> T) -> T {
-        let path = self.state().file.as_ref().map(|(path, _)| path.clone());
-        let _ = solver.copy_log_to(None);
-        let result = write();
-        let _ = solver.copy_log_to(path.as_deref());
-        result
+        solver.set_quiet(false);
+        Ok(())
     }
 
     /// Shows a row when a bound moves, and otherwise about once a second.
@@ -133,8 +129,17 @@ impl Log {
     }
 
     /// From now until [`end_solve`](Self::end_solve), another thread must [`poll`](Self::poll).
-    pub fn begin_solve(&self) {
-        self.state().diversion = Diversion::begin().ok();
+    pub fn begin_solve(&self, solver: &Solver, is_concurrent: bool) {
+        let mut state = self.state();
+        state.diversion = Diversion::begin().ok();
+        state.tidy.is_maximized = solver.scip().is_maximized();
+        let path = state.file.as_ref().filter(|_| state.is_quiet).map(|(path, _)| path.clone());
+        drop(state);
+        // Concurrent copies print past this log unless SCIP is quiet, so SCIP writes the file then.
+        if is_concurrent && let Some(path) = path {
+            solver.set_quiet(true);
+            let _ = solver.copy_log_to(Some(&path));
+        }
     }
 
     pub fn poll(&self) {
@@ -145,13 +150,14 @@ impl Log {
     }
 
     /// What was kept from the terminal may hold the cause of a failure, and is shown then.
-    pub fn end_solve(&self, has_failed: bool) {
+    pub fn end_solve(&self, solver: &Solver, has_failed: bool) {
+        let _ = solver.copy_log_to(None);
         let mut state = self.state();
         state.drain();
         state.diversion = None;
         let rest = String::from_utf8_lossy(&std::mem::take(&mut state.unfinished)).into_owned();
         if !rest.is_empty() {
-            state.take_diverted(&(rest + "\n"));
+            state.take_errors(&(rest + "\n"));
         }
         print(&state.rows.take().map(|mut rows| rows.flush()).unwrap_or_default());
         let Chatter { withheld, repeats, .. } = std::mem::take(&mut state.chatter);
@@ -165,22 +171,10 @@ impl Log {
         }
     }
 
-    /// SCIP's closing lines, if they were meant for the terminal.
-    pub fn take_closing_lines(&self) -> Option<String> {
-        match std::mem::replace(&mut self.state().closing, Closing::Awaited) {
-            Closing::Held(lines) => Some(lines),
-            _ => None,
-        }
-    }
-
-    /// Lets all that follows through, with `status` in place of SCIP's status line.
-    pub fn settle(&self, status: Option<String>) {
-        self.state().closing = Closing::Settled(status);
-    }
-
-    /// Adds to the terminal alone.
-    pub fn show(text: &str) {
-        print(text);
+    /// Lets all that follows through, to a quiet terminal too.
+    pub fn settle(&self, status_line: String) {
+        let mut state = self.state();
+        (state.closing, state.is_quiet) = (Closing::Settled(status_line), false);
     }
 }
 
@@ -191,13 +185,28 @@ impl State {
 
     fn take(&mut self, stream: Stream, line: &str) {
         let (now, is_status) = (self.seconds(), line.starts_with(STATUS_LINE));
-        match (&mut self.closing, &mut self.rows) {
-            _ if stream == Stream::Errors => self.warn(line),
-            (Closing::Held(lines), _) => lines.push_str(line),
-            (Closing::Awaited, _) if is_status => self.closing = Closing::Held(line.into()),
-            (Closing::Settled(Some(status)), _) if is_status => print(status),
-            (_, Some(rows)) => print(&rows.take(line, now)),
-            (_, None) => print(line),
+        let line = match &self.closing {
+            _ if stream == Stream::Errors => return self.take_errors(line),
+            Closing::Settled(status) if is_status => Some(status.clone().into()),
+            Closing::Awaited | Closing::Settled(_) if !is_status => self.tidy.take(line),
+            _ => {
+                self.closing = Closing::Begun;
+                None
+            }
+        };
+        let Some(line) = line else { return };
+        self.copy(&line);
+        match &mut self.rows {
+            _ if self.is_quiet => {}
+            Some(rows) => print(&rows.take(&line, now)),
+            None => print(&line),
+        }
+    }
+
+    /// A failure to write shows with the summary.
+    fn copy(&mut self, text: &str) {
+        if let Some((_, file)) = &mut self.file {
+            let _ = file.write_all(text.as_bytes());
         }
     }
 
@@ -206,13 +215,11 @@ impl State {
         diversion.drain(&mut self.unfinished);
         let whole = self.unfinished.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
         let bytes: Vec<u8> = self.unfinished.drain(..whole).collect();
-        self.take_diverted(&String::from_utf8_lossy(&bytes));
+        self.take_errors(&String::from_utf8_lossy(&bytes));
     }
 
-    fn take_diverted(&mut self, text: &str) {
-        if let Some((_, file)) = &mut self.file {
-            let _ = file.write_all(text.as_bytes());
-        }
+    fn take_errors(&mut self, text: &str) {
+        self.copy(text);
         text.split_inclusive('\n').for_each(|line| self.warn(line));
     }
 

@@ -5,14 +5,18 @@
 
 mod trial;
 
-use crate::model::Model;
+use std::cell::Cell;
+
+use crate::model::{Model, Variable};
 use crate::runner::input::internal;
 use crate::runner::messages::words;
-pub(super) use trial::Trials;
-use trial::{Finding, Method};
+pub use trial::Trials;
+use trial::{Depth, Finding, Method};
 
-/// A larger set explains nothing.
+/// A larger set explains little, and is named only on request.
 const MAX_NAMED: usize = 20;
+/// While a set is that large and trials were undecided, they get this much more time, so often.
+const PATIENCE: (f64, usize) = (4.0, 3);
 
 pub(super) enum Explanation {
     /// A variable whose bounds hold no value.
@@ -20,6 +24,8 @@ pub(super) enum Explanation {
     Constraints(Vec<String>),
     /// A point meets the whole model.
     Feasible,
+    /// Why none was found, although the user asked.
+    Missing(&'static str),
 }
 
 impl Explanation {
@@ -34,6 +40,7 @@ impl Explanation {
                 },
                 words::list_up_to(names, MAX_NAMED)
             ),
+            Self::Missing(cause) => format!("No conflict is named, as {cause}."),
             Self::Feasible => {
                 "SCIP says infeasible, but the setting auto finds a point that meets \
                                the model as written."
@@ -45,29 +52,52 @@ impl Explanation {
 
 /// `is_safeguarded` tells whether the verdict came from the setting `auto`, as those of trials do.
 pub(super) fn explain(model: &Model, trials: &Trials, is_safeguarded: bool) -> Option<Explanation> {
-    if let Some(variable) = model.variables.iter().find(|it| it.bounds.lower > it.bounds.upper) {
+    if let Some(variable) = model.variables.iter().find(|it| has_no_value(it)) {
         return Some(Explanation::Bounds(variable.name.clone()));
     }
-    let all: Vec<usize> = (0..model.rows.len()).collect();
-    match trials.run(model, &all, Method::Usual) {
-        Finding::Infeasible => {}
-        Finding::Feasible if model.is_complete && !is_safeguarded => {
-            return Some(Explanation::Feasible);
+    let is_thorough = trials.depth == Depth::Thorough;
+    let missing = |cause| is_thorough.then_some(Explanation::Missing(cause));
+    let mut kept: Vec<usize> = (0..model.rows.len()).collect();
+    if !is_safeguarded || !model.is_complete || trials.depth == Depth::Cheap {
+        match trials.run(model, &kept, Method::Usual, 1.0) {
+            Finding::Infeasible => {}
+            Finding::Feasible if model.is_complete && !is_safeguarded => {
+                return Some(Explanation::Feasible);
+            }
+            _ if !model.is_complete => return missing("it may need a special constraint"),
+            _ => return missing("the setting auto did not confirm the verdict in time"),
         }
-        _ => return None,
     }
-    let is_infeasible = |rows: &[usize]| {
-        let has_time = trials.has_time_to_shrink();
-        has_time.then(|| trials.run(model, rows, Method::Usual) == Finding::Infeasible)
-    };
-    let kept = shrink(all, is_infeasible);
+    if trials.depth == Depth::None {
+        return None;
+    }
+    for round in 0..=if is_thorough { PATIENCE.1 } else { 0 } {
+        let is_open = Cell::new(false);
+        kept = shrink(kept, |rows| {
+            let trial = || trials.run(model, rows, Method::Usual, PATIENCE.0.powi(round as i32));
+            let finding = trials.has_time_to_shrink().then(trial)?;
+            is_open.set(is_open.get() || finding == Finding::Undecided);
+            Some(finding == Finding::Infeasible)
+        });
+        if kept.len() <= MAX_NAMED || !is_open.get() {
+            break;
+        }
+    }
     let rows =
         kept.iter().map(|&row| &model.rows[row]).filter(|row| !internal::is_added(&row.name));
     let names: Vec<_> = rows.map(|row| internal::name_of(row).to_owned()).collect();
+    if names.is_empty() || (names.len() > MAX_NAMED && !is_thorough) {
+        return missing("it lies in the domain of an operator");
+    }
     // Presolving is where SCIP's false proofs come from, so a search without it gets a say.
-    let holds = (1..=MAX_NAMED).contains(&names.len())
-        && trials.run(model, &kept, Method::WithoutPresolving) != Finding::Feasible;
-    holds.then_some(Explanation::Constraints(names))
+    match trials.run(model, &kept, Method::WithoutPresolving, 1.0) {
+        Finding::Feasible => missing("a search without presolving refutes the one that was found"),
+        _ => Some(Explanation::Constraints(names)),
+    }
+}
+
+fn has_no_value(Variable { bounds, is_integer, .. }: &Variable) -> bool {
+    (if *is_integer { (bounds.lower - 1e-6).ceil() - 1e-6 } else { bounds.lower }) > bounds.upper
 }
 
 /// A part of `kept` for which `is_proved` holds, as it does for the whole. `None` ends the search.
@@ -90,8 +120,6 @@ fn shrink(mut kept: Vec<usize>, is_proved: impl Fn(&[usize]) -> Option<bool>) ->
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-
     use super::*;
 
     #[test]

@@ -10,10 +10,13 @@ use scip_wrapper::{Diversion, Result, Scip, Solver, Status};
 
 use crate::model::{Model, Variable};
 use crate::plugin::{self, Setting};
+use crate::runner::input::options::arguments::Arguments;
 
-/// In seconds: for all trials, and for one.
+/// In seconds: for all trials unless the user asks for a conflict, and for one.
 const BUDGET: f64 = 3.0;
 const TRIAL_BUDGET: f64 = 0.5;
+/// On request, a trial may take this many times as long as the solve did.
+const PER_SOLVE: f64 = 3.0;
 /// Merely stating a larger model takes too much of that.
 const MAX_NODES: usize = 200_000;
 /// A point that refutes a proof must be feasible beyond doubt.
@@ -32,16 +35,45 @@ pub(super) enum Method {
     WithoutPresolving,
 }
 
+/// How hard to work for a conflict.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    None,
+    Cheap,
+    Thorough,
+}
+
+/// The time that is left after a solve.
 pub struct Trials<'a> {
+    pub(super) depth: Depth,
     start: Instant,
+    seconds_to_limit: f64,
     budget: f64,
+    trial_budget: f64,
     should_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl<'a> Trials<'a> {
-    /// They take no more than `seconds_left`.
-    pub fn new(seconds_left: f64, should_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { start: Instant::now(), budget: BUDGET.min(seconds_left), should_stop }
+    pub fn new(
+        arguments: &Arguments,
+        solve_seconds: f64,
+        time_limit: f64,
+        should_stop: &'a (dyn Fn() -> bool + Sync),
+    ) -> Self {
+        let (start, seconds_to_limit) = (Instant::now(), time_limit - solve_seconds);
+        let cheap = BUDGET.min(seconds_to_limit);
+        let (depth, budget, trial_budget) = match arguments.explain {
+            true => {
+                (Depth::Thorough, seconds_to_limit, TRIAL_BUDGET.max(PER_SOLVE * solve_seconds))
+            }
+            false if arguments.no_conflict => (Depth::None, cheap, TRIAL_BUDGET),
+            false => (Depth::Cheap, cheap, TRIAL_BUDGET),
+        };
+        Self { depth, start, seconds_to_limit, budget, trial_budget, should_stop }
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        (self.should_stop)() || self.start.elapsed().as_secs_f64() >= self.seconds_to_limit
     }
 
     fn seconds_left(&self) -> f64 {
@@ -50,12 +82,19 @@ impl<'a> Trials<'a> {
 
     /// The end of the budget is kept for a last trial.
     pub(super) fn has_time_to_shrink(&self) -> bool {
-        self.seconds_left() > 0.25 * self.budget
+        self.seconds_left() > (0.25 * self.budget).min(2.0 * self.trial_budget)
     }
 
-    pub(super) fn run(&self, model: &Model, rows: &[usize], method: Method) -> Finding {
-        let seconds = self.seconds_left().min(TRIAL_BUDGET);
-        if seconds <= 0.0 || model.nodes.len() > MAX_NODES {
+    /// `patience` is a factor on the trial's time.
+    pub(super) fn run(
+        &self,
+        model: &Model,
+        rows: &[usize],
+        method: Method,
+        patience: f64,
+    ) -> Finding {
+        let seconds = self.seconds_left().min(patience * self.trial_budget);
+        if seconds <= 0.0 || (model.nodes.len() > MAX_NODES && self.depth != Depth::Thorough) {
             return Finding::Undecided;
         }
         // A trial's warnings and errors are of no use to the user.
