@@ -138,3 +138,26 @@ def test_a_point_that_fails_the_final_check_is_not_loaded():
     assert solver.message.startswith("unverified")
     assert "stiffness" in solver.message
     assert (model.d.value, solver.primal_bound) == (None, 1e20)
+
+
+@pytest.mark.parametrize("sense", [pyo.maximize, pyo.minimize])
+def test_duals_are_the_derivatives_of_the_optimum(sense):
+    """With y at its bound u and a budget b, the output is (b − u)^0.8·u^1.2."""
+    model, sign = budget(), 1 if sense == pyo.maximize else -1
+    model.output.set_value(sign * model.output.expr)
+    model.output.sense = sense
+    model.y.setub(2.5)
+    model.n = pyo.Var(domain=pyo.Binary)
+    model.loose = pyo.Constraint(expr=pyo.tanh(model.x) * model.y + model.n <= 100)
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    solve(model)
+    assert model.dual[model.budget] == pytest.approx(sign * 2, rel=1e-5)
+    assert model.rc[model.y] == pytest.approx(sign * 1, rel=1e-5)
+    assert model.dual[model.loose] == model.rc[model.x] == 0
+
+
+@pytest.mark.parametrize("name", ["logfile", "display/logfile"])
+def test_a_relative_log_with_a_space_lands_beside_the_script(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    solve(budget(), options={name: "my run.log", "emphasis": "heuristics off"})
+    assert "optimal solution found" in (tmp_path / "my run.log").read_text()

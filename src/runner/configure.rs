@@ -19,7 +19,7 @@ pub(super) fn new_solver(
 
 /// All that depends on neither the model nor the parameters.
 pub(super) fn fresh_solver(arguments: &Arguments) -> Result<Solver, RunError> {
-    if let Some(limit) = SystemLimits::read().too_low() {
+    if let Some(limit) = SystemLimits::get().too_low() {
         return Err(RunError::Failure(format!(
             "the system allows this process {limit} MB of memory, too little to start SCIP; \
              raise the limit of ulimit, the container or the job"

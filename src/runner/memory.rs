@@ -5,6 +5,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::OnceLock;
 
 const MEGABYTE: u64 = 1 << 20;
 /// What loading SCIP and creating a solver take.
@@ -21,7 +22,13 @@ struct Limit {
 pub(super) struct SystemLimits(Vec<Limit>);
 
 impl SystemLimits {
-    pub fn read() -> Self {
+    /// Those at the process's first look.
+    pub fn get() -> &'static Self {
+        static LIMITS: OnceLock<SystemLimits> = OnceLock::new();
+        LIMITS.get_or_init(Self::read)
+    }
+
+    fn read() -> Self {
         let table = fs::read_to_string("/proc/self/limits").unwrap_or_default();
         let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
         let limits = [

@@ -163,7 +163,7 @@ impl<'a> Job<'a> {
             error,
         };
         objective::restate(&mut report, scip, &written);
-        let (signals, memory) = (self.signals, SystemLimits::read());
+        let (signals, memory) = (self.signals, SystemLimits::get());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
         let limit = scip.param("limits/time").unwrap_or(f64::INFINITY);
         let trials = Trials::new(self.arguments, report.outcome.seconds, limit, &should_stop);
@@ -209,7 +209,7 @@ impl<'a> Job<'a> {
     /// Returns why SCIP gave up, and the system's limit on memory if that was met.
     fn search(&mut self, is_concurrent: bool) -> (Option<String>, Option<u64>) {
         let Self { solver, log, outputs, signals, .. } = self;
-        let (memory, limit_met) = (SystemLimits::read(), OnceLock::new());
+        let (memory, limit_met) = (SystemLimits::get(), OnceLock::new());
         log.begin_solve(solver, is_concurrent);
         let result = solver.solve_until(is_concurrent, || {
             log.poll();

@@ -7,6 +7,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from gpkit import (
     Variable,
     VectorVariable,
     units,
+    ureg,
 )
 from gpkit.constraints.bounded import Bounded
 from gpkit.constraints.tight import Tight
@@ -334,3 +336,54 @@ def test_the_solver_does_not_outlive_a_killed_python(tmp_path):
             return
         time.sleep(0.1)
     pytest.fail("the runner is still there")
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        np.array([4.0, 1.5]),
+        np.array([150, 400]) * ureg.cm,
+        np.array([150, 400]) * units("cm"),
+        [1.5 * units("m"), 4000 * ureg.mm],
+        {1.5, 4},
+    ],
+)
+def test_choices_as_arrays_and_quantities(choices):
+    size, sizes = Variable("size", "m", choices=choices), VectorVariable(2, "u", "m", choices=choices)
+    least = Variable("least", 2, "m")
+    solution = solve(Model(size + sizes.sum(), [size >= least, sizes[1] >= least])).solution
+    assert (solution.primal[size], solution.primal[sizes]) == (4, [1.5, 4])
+    with pytest.raises(TranslationError, match="choices of mass"):
+        solve(Model(Variable("mass", "kg", choices=[1 * units("m")])))
+
+
+def runners():
+    tasks = Path("/proc/self/task").iterdir()
+    children = [pid for task in tasks for pid in (task / "children").read_text().split()]
+    return {int(pid) for pid in children if b"--serve" in Path(f"/proc/{pid}/cmdline").read_bytes()}
+
+
+def test_one_runner_serves_every_call_and_is_replaced_when_it_dies(monkeypatch):
+    first = solve(two_valleys())
+    waiting = runners()
+    solve(two_valleys(), gap=0.5, parameters={"limits/totalnodes": 1})
+    for runner in waiting:
+        os.kill(runner, signal.SIGINT)
+    time.sleep(0.1)
+    again = solve(two_valleys())
+    assert (again.status, again.nodes, again.primal_bound) == ("optimal", first.nodes, first.primal_bound)
+    assert waiting and runners() == waiting
+
+    monkeypatch.setattr(sys, "path", [Path("elsewhere"), *sys.path])
+    for runner in waiting:
+        os.kill(runner, signal.SIGKILL)
+    assert solve(two_valleys()).status == "optimal" and not runners() & waiting
+
+
+def test_a_crash_of_the_solver_is_an_exception():
+    model, start = slow_model()
+    solve(two_valleys())
+    threading.Timer(1, lambda: [os.kill(runner, signal.SIGSEGV) for runner in runners()]).start()
+    with pytest.raises(RuntimeError, match="ended with signal 11"):
+        solve(model, time_limit=60, x0=start)
+    assert solve(two_valleys()).status == "optimal"

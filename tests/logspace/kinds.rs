@@ -90,9 +90,13 @@ fn chain(links: usize) -> Folder {
 #[test]
 fn a_large_geometric_program_is_proved_or_meets_the_memory_limit() {
     let folder = chain(3000);
-    let result = folder.solve("m.cip --time-limit 120");
+    let optimum = (0..3000).map(|j| format!("x{j} 2\nt{j} {}\n", 4 * (j + 1)));
+    folder.write("m.sol", optimum.collect::<String>());
+    let result = folder.solve("m.cip --time-limit 120 --audit m.sol");
     assert_eq!((&result["status"], &result["nodes"]), (&"optimal".into(), &1.into()));
     assert_close(&result["primal_bound"], 12_000.0);
+    assert!(result["audit"]["checked"].as_u64() > Some(0), "{}", result["audit"]);
+    folder.run("m.cip --audit m.sol --param nlhdlr/espcuts/audit/sabotage=TRUE").expect_code(3);
     assert_eq!(folder.solve("m.cip --time-limit 120 --memory-limit 10")["status"], "memory_limit");
 }
 

@@ -68,3 +68,37 @@ fn a_gap_that_was_meant_in_percent_gets_a_warning() {
     assert!(warnings(&result).contains("500%") && warnings(&result).contains("--gap 5%"));
     assert!(!folder.run(&format!("{line} 5%")).expect_code(0).stdout.contains("warning"));
 }
+
+#[test]
+fn on_request_a_long_conflict_is_named_too() {
+    let variables: Vec<_> = (0..25).map(|k| format!("u{k} 1 1 +inf")).collect();
+    let mut rows: Vec<_> =
+        (1..25).map(|k| format!("step{k}: <u{k}>*<u{}>^(-1) >= 1.1", k - 1)).collect();
+    rows.extend(["top: <u24> <= 5", "other: <u3>*<u4> <= 1000"].map(String::from));
+    let [variables, rows] =
+        [&variables, &rows].map(|it| Vec::from_iter(it.iter().map(String::as_str)));
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables[..], &rows[..]));
+    let result = folder.solve("m.cip --explain");
+    // 1.1¹⁶ < 5 < 1.1¹⁷
+    let steps = (8..25).map(|k| format!("step{k}"));
+    assert_eq!(result["conflict"], json!(Vec::from_iter(steps.chain(["top".into()]))));
+
+    folder.write("m.cip", folder.read("m.cip").replace("<= 5", "<= 9.5"));
+    assert!(folder.solve("m.cip")["conflict"].is_null());
+    let result = folder.solve("m.cip --explain");
+    assert_eq!(result["conflict"].as_array().unwrap().len(), 25);
+    assert!(warnings(&result).ends_with("step20 and 5 more."), "{result}");
+}
+
+#[test]
+fn an_objective_beyond_scips_infinity_is_named_as_the_cause() {
+    let folder = Folder::new();
+    folder.write(
+        "m.cip",
+        cip(&["x 0 10 +inf", "t 1 -inf +inf"], &["c: <x>^30 + <x>^(-1) - <t> <= 0"]),
+    );
+    let result = folder.solve("m.cip --time-limit 60");
+    assert_eq!(result["status"], "unverified");
+    assert!(warnings(&result).contains("size is at least 1.0e30"), "{result}");
+}

@@ -1,6 +1,7 @@
 //! What the terminal and `--log` get.
 
 use crate::common::Folder;
+use crate::models::{STRUT, cip};
 
 /// SoPlex warns on standard error each time that SCIP passes this on.
 const TOO_TIGHT: &str = "--setting scip --param numerics/lpfeastolfactor=1e-6 --node-limit 50";
@@ -33,7 +34,7 @@ fn the_terminal_gets_the_rows_that_matter_and_the_file_all() {
     folder.write("run.log", "an earlier run");
     let shown = folder.run("endless.lp --node-limit 5000 --log run.log").expect_code(0).stdout;
     let whole = folder.read("run.log");
-    assert!(!whole.contains("an earlier run") && whole.contains("SCIP Status"));
+    assert!(!whole.contains("an earlier run") && !whole.contains("SCIP Status"));
     assert!(whole.contains("found         a") && whole.contains("status        node_limit"));
     let (shown, whole) = (rows(&shown), rows(&whole));
     assert!(whole.len() > 50 && shown.len() + 25 < whole.len(), "{shown:#?}");
@@ -73,4 +74,30 @@ fn the_log_of_an_ampl_solve_has_no_copy_of_the_answer() {
     folder.run("budget -AMPL --log run.log").expect_code(0);
     let log = folder.read("run.log");
     assert!(log.contains("SCIP Status") && !log.contains("objno"), "{log}");
+}
+
+#[test]
+fn a_log_has_one_result_and_nothing_that_misleads() {
+    let folder = Folder::new();
+    let row = "c: <x>^(-1) + <y>*<x> - <y>^2 - <t> <= 0";
+    folder.write("pole.cip", cip(&["x 0 0 +inf", "y 0 0 2", "t 1 0 +inf"], &[row]));
+    let strut = std::path::absolute(STRUT).unwrap();
+    folder.write("strut.cip", std::fs::read(strut).unwrap());
+    for line in [
+        "strut.cip",
+        "strut.cip --time-limit 0",
+        "strut.cip --node-limit 1",
+        "pole.cip --setting scip --node-limit 9",
+    ] {
+        let shown =
+            folder.run(&format!("{line} --log run.log --json r.json")).expect_code(0).stdout;
+        for log in [shown, folder.read("run.log")] {
+            assert_eq!(log.to_lowercase().matches("dual bound  ").count(), 1, "{log}");
+            for noise in ["Changing", "Expression:", "was interrupted", "-2.000000e-09", "-2e-9"] {
+                assert!(!log.contains(noise), "{log}");
+            }
+        }
+    }
+    let shown = folder.run("strut.cip --statistics").expect_code(0).stdout;
+    assert!(shown.contains("problem is solved [optimal solution found]"), "{shown}");
 }

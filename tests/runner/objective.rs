@@ -64,10 +64,10 @@ fn each_log_ends_with_the_objective_as_written() {
     let folder = folder("min");
     let shown = folder.run(&format!("m.nl {AT_ONCE} --log run.log")).expect_code(0).stdout;
     let ampl = folder.run(&format!("m -AMPL {AT_ONCE}")).expect_code(0).stdout;
-    for log in [shown, ampl, folder.read("run.log")] {
-        let last = log.lines().rfind(|line| line.starts_with("Primal Bound"));
-        assert!(last.is_some_and(|line| line.contains("+1.10000000000000e")), "{log}");
+    for log in [shown, folder.read("run.log")] {
+        assert!(log.contains("primal bound  11.0\n") && !log.contains("Primal Bound"), "{log}");
     }
+    assert!(ampl.contains("Primal Bound       : +1.10000000000000e"), "{ampl}");
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn json_has_every_key_of_the_first_release() {
 fn the_log_comes_before_the_summary_unless_quiet() {
     let folder = Folder::new();
     let text = folder.run("budget.nl").expect_code(0).stdout;
-    assert!(text.find("SCIP Status").unwrap() < text.find("status        optimal").unwrap());
+    assert!(text.find("dualbound").unwrap() < text.find("status        optimal").unwrap());
     let quiet = folder.run("budget.nl --quiet").expect_code(0).stdout;
     assert!(quiet.starts_with("model         budget") && !quiet.contains("SCIP"), "{quiet}");
     let statistics = folder.run("budget.nl --quiet --statistics").expect_code(0).stdout;

@@ -1,7 +1,7 @@
 """The runner's point in GPkit's terms: every variable positive, and every tolerance relative."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ._translation import Translation
@@ -23,16 +23,19 @@ class Design:
     """The cost's variables that the solver has at zero."""
 
 
-def read(translation: Translation, named: Mapping[str, float]) -> Design:
-    near, limit = (_with_zero_as(zero, translation, named) for zero in (_TINY, _TINIEST))
+def read(translation: Translation, point: Sequence[float]) -> Design:
+    near = _with_zero_as(_TINY, translation, point)
+    if min(point) > 0:
+        return near
+    limit = _with_zero_as(_TINIEST, translation, point)
     is_harmless = math.isclose(near.cost, limit.cost) and near.violation <= limit.violation + 1e-9
     return near if is_harmless else limit
 
 
-def _with_zero_as(zero: float, translation: Translation, named: Mapping[str, float]) -> Design:
+def _with_zero_as(zero: float, translation: Translation, point: Sequence[float]) -> Design:
     program, values = translation.program, []
-    for key, name in zip(translation.variables, program.names):
-        value = named[name] if named[name] > 0 else zero
+    for key, found in zip(translation.variables, point):
+        value = found if found > 0 else zero
         values.append(min((abs(c - value), c) for c in translation.choices.get(key, [value]))[1])
     logs = list(map(math.log, values))
     rows = program.rows[: len(translation.relations)]

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from gpkit.constraints.set import keyed_constraints
-
 from ._analysis import Analysis
-from ._translation import quote
+from ._library import keyed_constraints
+from ._structure import quote
 
 _MOST_NAMES = 6
 _NOTICEABLE_SAVING = 1e-3
@@ -33,7 +32,7 @@ def sentences(analysis: Analysis, undetermined: Mapping[str, list[Any]]) -> Iter
     if optimum.saving > _NOTICEABLE_SAVING:
         saving = -math.expm1(-optimum.saving)
         yield f"The sensitivities are those of a local optimum that costs {saving:.2%} less."
-    constraints = dict(keyed_constraints(translation.model)) if undetermined else {}
+    constraints = dict(keyed_constraints(translation.structure.model)) if undetermined else {}
     for kind, keys in undetermined.items():
         names = _some(quote(constraints[key]) if key in constraints else key for key in keys)
         yield f"{_SENTENCES[kind]}: {names}."

@@ -5,15 +5,15 @@ sensitivity is a sum of weights.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
 import numpy as np
-from gpkit import VarKey
-from scipy import sparse
 
 from ._design import TOLERANCE
-from ._rows import Rows, Step, Vector
+from ._library import VarKey, order
+from ._matrix import Matrix, Vector
+from ._rows import Rows, Step
 from ._translation import Relation, Term, Translation, total
 
 _NUDGE = 1e-5
@@ -32,12 +32,12 @@ class Expansion:
 
         fixed = [*translation.constants, *translation.choices]
         used = {key for term in self.terms for key in term.exponents}.difference(fixed)
-        self.free = sorted(used, key=lambda key: key.ref)
+        self.free = sorted(used, key=order)
         """Those without a value in the design too, which count as 1."""
         self.keys = [*self.free, *fixed]
         self.columns = {key: j for j, key in enumerate(self.keys)}
-        self.exponents = matrix((term.exponents for term in self.terms), self.columns)
-        self._powers = self.exponents[:, : len(self.free)]
+        self.exponents = Matrix.of((term.exponents for term in self.terms), self.columns)
+        self._powers = self.exponents.first_columns(len(self.free))
 
         moving = [i for i, r in enumerate(translation.relations) if self._can_move(r, used)]
         self._moving = np.array([0, *(i + 1 for i in moving)])
@@ -96,7 +96,7 @@ class Expansion:
             sides += [[t for t in terms if sign * t.coefficient > 0] for sign in (1, -1)]
         terms = [term for side in sides for term in side]
         return Rows(
-            matrix((term.exponents for term in terms), self.columns)[:, : len(self.free)],
+            Matrix.of((t.exponents for t in terms), self.columns).first_columns(len(self.free)),
             np.array([term.log_at(self.at) for term in terms]),
             np.repeat(np.arange(len(sides)), list(map(len, sides))),
             np.array([False, *(relation.is_equation for relation in relations)]),
@@ -105,16 +105,6 @@ class Expansion:
     def _merged(self, terms: list[Term]) -> list[Term]:
         groups = self.translation.like_terms(terms)
         return [Term(group[0].exponents, total(group)) for group in groups]
-
-
-def matrix(
-    rows: Iterable[Mapping[VarKey, float]], columns: Mapping[VarKey, int]
-) -> sparse.csr_matrix:
-    listed: Sequence[Mapping[VarKey, float]] = list(rows)
-    entries = np.array([float(entry) for row in listed for entry in row.values()])
-    places = np.array([columns[key] for row in listed for key in row], dtype=int)
-    starts = list(accumulate(map(len, listed), initial=0))
-    return sparse.csr_matrix((entries, places, starts), shape=(len(listed), len(columns)))
 
 
 def _zero(term: Term, constants: Mapping[VarKey, float]) -> VarKey | None:

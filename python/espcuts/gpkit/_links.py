@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from gpkit import VarKey
-from gpkit.programs.prog_factories import evaluate_linked
 
+from ._library import VarKey, evaluate_linked
 from ._translation import Translation
 
 _NUDGE = 1e-7
@@ -16,11 +15,12 @@ _NOTICEABLE = 1e-3
 
 def opaque(translation: Translation) -> list[VarKey]:
     """A function hides its derivatives in `float` or `math`, and has none at a kink."""
-    linked = translation.linked
+    if not (linked := translation.linked):
+        return []
     given = {key: value for key, value in translation.constants.items() if key not in linked}
     nudges = np.random.default_rng(0).uniform(_NUDGE, 2 * _NUDGE, len(given)).tolist()
     found = set()
-    for sign in (1, -1) if linked else ():
+    for sign in (1, -1):
         moves = {
             key: sign * n * c for (key, c), n in zip(given.items(), nudges) if math.isfinite(c)
         }

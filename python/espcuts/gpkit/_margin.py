@@ -15,15 +15,15 @@ from gpkit.varmap import VarMap
 
 from . import _response
 from ._analysis import Analysis, differs
+from ._matrix import Mask, Vector
 from ._multipliers import Optimum
-from ._rows import Mask, Vector
 
 
 def build(analysis: Analysis, values: VarMap) -> tuple[MarginSolution, list[VarKey]]:
     """The margin at the design's `values`, and the constants whose derivative is undetermined."""
     expansion, optimum, slopes = analysis.expansion, analysis.optimum, analysis.slopes
     constants, rows, free = expansion.translation.constants, expansion.rows, analysis.free_steps
-    objective = expansion.translation.model.margin_objective
+    objective = expansion.translation.structure.margin
     plus, minus = objective.plus_var, objective.minus_var
     factor = _conversion(minus, plus)
     plus_value, minus_value = float(values[plus]), factor * float(values[minus])

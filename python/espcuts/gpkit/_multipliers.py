@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._rows import Rows, Vector
+from ._matrix import Vector
+from ._rows import Rows
 
 _MAX_STEPS = 100
 _FIRST_BARRIER = 1e-2
@@ -59,7 +60,7 @@ def solve(rows: Rows) -> Optimum:
 
 def _revived(rows: Rows) -> Vector:
     """Raises the variables that have all but vanished, since a logarithm cannot leave zero."""
-    entries, size = rows.exponents.tocoo(), rows.exponents.shape[1]
+    entries, size = rows.exponents, rows.exponents.shape[1]
     shares = np.maximum(rows.at(np.zeros(size)).shares[entries.row], np.finfo(float).tiny)
     # Variables that vanish in one term together share its room.
     room = np.where(entries.data > 0, np.log(_VISIBLE_SHARE / shares) / entries.data, 0)

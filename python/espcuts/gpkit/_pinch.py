@@ -4,7 +4,6 @@ Multipliers may exist there, but curvature holds the design, and so they are no 
 """
 
 import numpy as np
-from scipy import sparse
 
 from ._multipliers import Optimum
 from ._rows import Rows, Step
@@ -18,17 +17,19 @@ _BENT = 1e-2
 def is_pinched(rows: Rows, optimum: Optimum, free: list[Step]) -> bool:
     """Whether a sum of binding rows, with no inequality negated, has curvature but no gradient."""
     jacobian = rows.jacobian(rows.at(optimum.z))
-    is_level = abs(jacobian) @ np.ones(len(optimum.z)) < _LEVEL
+    is_level = jacobian.with_data(abs(jacobian.data)) @ np.ones(len(optimum.z)) < _LEVEL
     is_pressed = ~rows.is_cost & (abs(optimum.weights) > _PARALLEL)
     is_shifting = np.abs([shift for _, shift in free]).sum(axis=0) > _PARALLEL
     (dependent,) = np.nonzero(is_shifting | (is_level & is_pressed))
     if not dependent.size:
         return False
-    # This import is slow, and few models need it.
+    # These imports are slow, and few models need them.
+    from scipy import sparse
     from scipy.optimize import linprog
 
     random, is_equation = np.random.default_rng(0), rows.is_equation[dependent]
-    gradients = jacobian[dependent].T
+    entries = jacobian.data, (jacobian.row, jacobian.col)
+    gradients = sparse.csr_matrix(entries, jacobian.shape)[dependent].T
     best = linprog(
         -random.uniform(1, 2, dependent.size),
         A_ub=sparse.vstack([gradients, -gradients]),

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ._matrix import Mask, Vector
 from ._multipliers import Optimum
-from ._rows import Mask, Rows, Step, Vector
+from ._rows import Rows, Step
 
 _FLAT = 1e-7
 """An eigenvalue of K below this counts as zero."""

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
-from ._expansion import Expansion, matrix
-from ._rows import Vector
+from ._expansion import Expansion
+from ._matrix import Matrix, Vector
 
 
 class Slopes:
@@ -21,20 +20,24 @@ class Slopes:
         """As in GPkit, a linked constant hands its sensitivity on to those that it reads."""
         units = np.where(self.is_zero | np.isinf(values), 1.0, values)
 
-        chain = matrix((links.get(key) or {key: 1.0} for key in keys), columns).tocoo()
-        chain.data *= units[chain.col] / units[chain.row]
-        is_infinite = ~np.isfinite(chain.data)
-        chain.data[is_infinite] = 1.0
-        of_zeros = matrix(({} if key is None else {key: 1.0} for key in expansion.zeros), columns)
-        own = sparse.diags(1.0 * expansion.is_present) @ expansion.exponents + of_zeros
+        chain = Matrix.of((links.get(key) or {key: 1.0} for key in keys), columns)
+        ratios = chain.data * units[chain.col] / units[chain.row]
+        is_infinite = ~np.isfinite(ratios)
+        chain = chain.with_data(np.where(is_infinite, 1.0, ratios))
+        of_zeros = Matrix.of(({} if key is None else {key: 1.0} for key in expansion.zeros), columns)
+        exponents = expansion.exponents
+        own = exponents.with_data(exponents.data * expansion.is_present[exponents.row]) + of_zeros
+        own = own.times(chain).merged() if links else own
 
         # Zero sets no scale, so its unit is what doubles or cancels the first side.
-        reach = abs(sparse.diags(expansion.shares(z)) @ own @ chain).max(axis=0).toarray().ravel()
+        reach = np.zeros(len(keys))
+        if self.is_zero.any():
+            np.maximum.at(reach, own.col, abs(own.data * expansion.shares(z)[own.row]))
         scales = 1 / np.where(self.is_zero & (reach > 0), reach, 1.0)
         self.units = units * scales
-        self.of_keys = (chain @ sparse.diags(scales)).tocsr()
+        self.of_keys = chain.with_data(chain.data * scales[chain.col])
         """Each key's derivatives: of its logarithm, or of itself if it is zero."""
-        self.of_terms = (own @ self.of_keys).tocsr()
+        self.of_terms = own.with_data(own.data * scales[own.col])
 
         roots = {
             columns[key]
@@ -43,7 +46,8 @@ class Slopes:
         }
         self.is_steep = np.zeros(len(keys), dtype=bool)
         """Whether it moves a root of zero, whose derivative is infinite."""
-        self.is_steep[chain.col[is_infinite | np.isin(chain.row, list(roots))]] = True
+        is_root = np.isin(chain.row, list(roots)) if roots else False
+        self.is_steep[chain.col[is_infinite | is_root]] = True
 
     def __call__(self, weights: Vector) -> Vector:
-        return np.asarray(self.of_terms.T @ weights)
+        return self.of_terms.T @ weights

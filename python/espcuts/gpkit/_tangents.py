@@ -6,11 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from gpkit import Posynomial, VarKey
-from gpkit.nomials import MonomialEquality, PosynomialInequality
-from gpkit.nomials.map import NomialMap
-from gpkit.util.small_classes import HashVector
 
+from ._library import HashVector, VarKey, gpkit
 from ._translation import Relation, Term, Translation, log_of_variables
 
 
@@ -19,7 +16,7 @@ def attach(translation: Translation, at: Mapping[VarKey, float]) -> None:
     for relation in translation.relations:
         constraint, local = relation.constraint, None
         negative = sum(term.coefficient < 0 for term in relation.terms)
-        if not isinstance(constraint, PosynomialInequality) or negative > 1:
+        if not isinstance(constraint, gpkit.nomials.PosynomialInequality) or negative > 1:
             local = _condensed(translation, relation, at)
             local.generated_by = constraint
         constraint.generated, constraint.child = local, None
@@ -36,8 +33,8 @@ def _condensed(translation: Translation, relation: Relation, at: Mapping[VarKey,
         lesser = [_tangent(lesser, at)]
     left, right = (_posynomial(side, translation.constants) for side in (lesser, greater))
     if relation.is_equation:
-        return MonomialEquality(left, right)
-    return PosynomialInequality(left, "<=", right)
+        return gpkit.nomials.MonomialEquality(left, right)
+    return gpkit.nomials.PosynomialInequality(left, "<=", right)
 
 
 def _tangent(terms: list[Term], at: Mapping[VarKey, float]) -> Term:
@@ -62,4 +59,4 @@ def _posynomial(terms: list[Term], constants: Mapping[VarKey, float]) -> Any:
         fixed = ((constants[key], e) for key, e in term.exponents.items() if key in constants)
         log = math.log(abs(term.coefficient)) - sum(e * math.log(abs(c)) for c, e in fixed)
         coefficients[HashVector(term.exponents)] += math.exp(log)
-    return Posynomial(NomialMap(coefficients))
+    return gpkit.Posynomial(gpkit.nomials.NomialMap(coefficients))

@@ -3,35 +3,19 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from gpkit import ConstraintSet, Model, VarKey
-from gpkit.constraints.set import flatiter
-from gpkit.nomials import (
-    MonomialEquality,
-    PosynomialInequality,
-    SignomialInequality,
-    SingleSignomialEquality,
-)
-from gpkit.nomials.substitution import parse_linked, parse_subs
-from gpkit.programs.prog_factories import evaluate_linked
-from gpkit.util.repr_conventions import lineagestr
+from .._solving.osil import plain_name
+from .._solving.program import Program, Row, Signomial, unique_names
+from . import _library
+from ._library import VarKey, gpkit
+from ._structure import Structure, TranslationError, choices, number, quote
 
-from ._osil import plain_name
-from ._program import Powers, Program, Row, Signomial, unique_names
-
-# A subclass that overrides one of these methods may mean something else than its two sides.
-_KNOWN = (PosynomialInequality, MonomialEquality, SignomialInequality, SingleSignomialEquality)
-_MEANING = ("as_hmapslt1", "as_gpconstr")
-_LONGEST_QUOTE = 150
 _ROUNDING = 1e-6
-
-
-class TranslationError(ValueError):
-    """The model is no signomial program. The message names the constraint, cost or constant."""
+_ROW = re.compile(r"(?<!\S)constraint_(\d+)_")
 
 
 @dataclass(frozen=True)
@@ -51,11 +35,12 @@ class Term:
         return size + log_of_variables(self.exponents, at)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Relation:
     """A constraint as `terms <= 0` or `terms == 0`."""
 
     constraint: Any
+    """None for an inequality that the model does not have."""
     written: list[Term]
 
     @cached_property
@@ -65,50 +50,80 @@ class Relation:
 
     @property
     def is_equation(self) -> bool:
-        return bool(self.constraint.oper == "=")
+        return self.constraint is not None and self.constraint.oper == "="
 
 
 class Translation:
     """A model, the program that stands for it, and what leads back from one to the other."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        given = parse_subs(model.varkeys, model.substitutions)
-        self.linked = parse_linked(model.varkeys, model.substitutions)
-        self.linked_derivatives = evaluate_linked(given, self.linked) if self.linked else {}
-        self.constants = {key: _number(key, value) for key, value in given.items()}
+    def __init__(self, structure: Structure, swept: Mapping[VarKey, float] | None = None) -> None:
+        self.structure, swept = structure, swept or {}
+        self.linked = {key: it for key, it in structure.linked.items() if key not in swept}
+        self.constants = {key: number(key, it) for key, it in {**structure.given, **swept}.items()}
+        self.linked_derivatives: dict[VarKey, dict[VarKey, float]] = {}
+        if self.linked:
+            self.linked_derivatives = _library.evaluate_linked(self.constants, self.linked)
+            self.constants |= {key: number(key, self.constants[key]) for key in self.linked}
         self.warnings: list[str] = []
-        self.is_infeasible = False
-        """Whether a constraint alone rules out every point. A warning then names it."""
+        self._groups: dict[int, tuple[list[Term], list[list[Term]]]] = {}
 
         self.cost = self._cost()
-        cost = [term for term in self.cost if term.coefficient]
-        unique = {id(constraint): constraint for constraint in _scalar_constraints(model)}
         self.relations: list[Relation] = []
         """The program's first rows stand for these."""
         self.settled: list[Relation] = []
         """The constants alone decide these."""
-        for relation in map(self._relation, unique.values()):
-            (self.relations if self._is_open(relation) else self.settled).append(relation)
+        for relation in map(self.relation, structure.constraints):
+            miss = self._miss(relation)
+            (self.relations if miss is None else self.settled).append(relation)
+            self._warn(relation, miss or 0.0)
 
-        sums = [cost, *(relation.terms for relation in self.relations)]
+        cost = [term for term in self.cost if term.coefficient]
+        self.program, self.variables = self.program_of(cost, [*self.relations, *self.settled])
+        """The variables are the program's first ones."""
+        self.choices = {key: choices(key) for key in self.variables if key.choices is not None}
+        if all(any(row.terms) for row in self.program.rows):
+            if not self.variables:
+                raise TranslationError("the model has no free variable")
+            self._check_margin()
+
+    def program_of(
+        self, cost: list[Term], relations: Sequence[Relation]
+    ) -> tuple[Program, list[VarKey]]:
+        """A program, whose rows are named by their place among the relations, and its variables."""
+        misses = list(map(self._miss, relations))
+        sums = [cost, *(it.terms for it, miss in zip(relations, misses) if miss is None)]
         keys = {key for terms in sums for term in terms for key in term.exponents}
-        self.variables = sorted(keys - self.constants.keys(), key=lambda key: key.ref)
-        """The program's first variables."""
-        if not self.variables and not self.is_infeasible:
-            raise TranslationError("the model has no free variable")
-        self._check_margin()
-        self.choices = {key: _choices(key) for key in self.variables if key.choices is not None}
-        self._numbers = {key: j for j, key in enumerate(self.variables)}
-        self.program = self._program(cost)
+        variables = sorted(keys - self.constants.keys(), key=_library.order)
+        numbers = {key: j for j, key in enumerate(variables)}
+        rows = []
+        for index, (relation, miss) in enumerate(zip(relations, misses)):
+            if miss is None or miss > gpkit.nomials.PosynomialInequality.feastol:
+                terms = self._signomial(relation.terms, numbers) if miss is None else {(): 1.0}
+                rows.append(Row(f"constraint_{index}_", terms, relation.is_equation))
+        names = unique_names([plain_name(self.structure.name(key)) for key in variables])
+        program = Program(names, self._signomial(cost, numbers), rows)
+        for j, key in enumerate(variables):
+            if key.choices is not None:
+                program.restrict(j, choices(key))
+        program.keep_rows_from_vanishing(range(len(program.names)))
+        program.rows = [row.in_units_of_constant() for row in program.rows]
+        return program, variables
+
+    def relations_named(self, rows: Iterable[str]) -> list[Relation]:
+        """Those that these rows of the program stand for."""
+        every = [*self.relations, *self.settled]
+        return [every[int(name[1])] for row in rows if (name := _ROW.match(row))]
 
     def like_terms(self, terms: list[Term]) -> list[list[Term]]:
         """Groups the terms that differ in their constants alone, unless they cancel."""
-        groups = defaultdict(list)
-        for term in terms:
-            free = (item for item in term.exponents.items() if item[0] not in self.constants)
-            groups[frozenset(free)].append(term)
-        return [group for group in groups.values() if total(group)]
+        if id(terms) not in self._groups:
+            groups, constants = defaultdict(list), self.constants
+            for term in terms:
+                free = [item for item in term.exponents.items() if item[0] not in constants]
+                groups[frozenset(free)].append(term)
+            # The list is kept too, so that no other gets its identity.
+            self._groups[id(terms)] = terms, [group for group in groups.values() if total(group)]
+        return self._groups[id(terms)][1]
 
     def is_posynomial(self, relation: Relation) -> bool:
         """Whether it is a posynomial inequality once like terms are added up, as GPkit does."""
@@ -121,24 +136,25 @@ class Translation:
 
     def start(self, x0: Mapping[Any, Any]) -> dict[str, float]:
         """Values by the program's names, from a mapping as GPkit's `localsolve` takes it."""
-        values = type(self.model.substitutions)()
-        values.register_keys(self.model.varkeys)
-        values.update(x0)
+        values = {}
+        for name, value in x0.items():
+            for key in _library.keys_of(self.structure.model, name):
+                is_whole = key.idx and not getattr(getattr(name, "key", None), "idx", None)
+                own = _library.magnitude(key, value) if is_whole else value
+                for place in key.idx if isinstance(own, list) and is_whole else ():
+                    own = own[place]
+                values[key] = number(key, own)
+            if isinstance(name, str) and not _library.keys_of(self.structure.model, name):
+                raise KeyError(f"x0 names {name}, which the model lacks")
         named = zip(self.program.names, self.variables)
-        return {name: _number(key, values[key]) for name, key in named if key in values}
+        return {name: values[key] for name, key in named if math.isfinite(values.get(key, math.nan))}
 
     def reword(self, sentence: str) -> str:
         """Puts the constraints themselves where the runner has their rows' names."""
-        return re.sub(
-            r"(?<!\S)constraint_(\d+)_",
-            lambda name: quote(self.relations[int(name[1])].constraint),
-            sentence,
-        )
+        return _ROW.sub(lambda name: quote(self.relations_named([name[0]])[0].constraint), sentence)
 
     def _cost(self) -> list[Term]:
-        cost = self.model.cost
-        if not hasattr(cost, "hmap"):
-            raise TranslationError(f"the cost {cost!r} is no expression of GPkit's")
+        cost = self.structure.cost
         terms = self._terms(cost, "cost", cost)
         if min(map(total, self.like_terms(terms)), default=0.0) <= 0:
             raise TranslationError(
@@ -148,14 +164,14 @@ class Translation:
         return terms
 
     def _check_margin(self) -> None:
-        if (margin := self.model.margin_objective) is None or self.is_infeasible:
+        if (margin := self.structure.margin) is None:
             return
         for key in (margin.plus_var, margin.minus_var):
             if key not in self.constants and key not in self.variables:
                 raise TranslationError(f"the model gives no value to {key}, which its margin needs")
 
-    def _relation(self, constraint: Any) -> Relation:
-        if isinstance(constraint, SignomialInequality):
+    def relation(self, constraint: Any) -> Relation:
+        if isinstance(constraint, gpkit.nomials.SignomialInequality):
             return Relation(
                 constraint, self._terms(constraint.unsubbed[0], "constraint", constraint)
             )
@@ -193,89 +209,37 @@ class Translation:
         except (ValueError, OverflowError):
             return math.nan
 
-    def _is_open(self, relation: Relation) -> bool:
-        """Whether it depends on the point. If not, this notes a failure to hold."""
+    def _miss(self, relation: Relation) -> float | None:
+        """By how much it fails at every point, or None if that depends on the point."""
         groups = self.like_terms(relation.terms)
         signs = {total(group) > 0 for group in groups}
         if len(signs) == 2:
-            return True
-        if signs == {True} or (signs and relation.is_equation):
-            # Like GPkit, let rounded constants miss a constraint that holds nothing else.
-            lesser = total([term for term in groups[0] if term.coefficient > 0])
-            greater = lesser - total(groups[0])
-            miss = abs(lesser / greater - 1) if greater and len(groups) == 1 else math.inf
-            name = f"The constraint {quote(relation.constraint)}"
-            if miss > PosynomialInequality.feastol:
-                self.is_infeasible = True
-                self.warnings.append(f"{name} cannot hold with the given constants.")
-            elif miss > _ROUNDING:
-                self.warnings.append(f"{name} is missed by {miss:.1e} with the given constants.")
-        return False
+            return None
+        if signs != {True} and not (signs and relation.is_equation):
+            return 0.0
+        lesser = total([term for term in groups[0] if term.coefficient > 0])
+        greater = lesser - total(groups[0])
+        return abs(lesser / greater - 1) if greater and len(groups) == 1 else math.inf
 
-    def _program(self, cost: list[Term]) -> Program:
-        names = unique_names([plain_name(str(key)) for key in self.variables])
-        rows = [
-            Row(f"constraint_{index}_", self._signomial(relation.terms), relation.is_equation)
-            for index, relation in enumerate(self.relations)
-        ]
-        program = Program(names, self._signomial(cost), rows)
-        for key, choices in self.choices.items():
-            program.restrict(self._numbers[key], choices)
-        program.keep_rows_from_vanishing()
-        return program
+    def _warn(self, relation: Relation, miss: float) -> None:
+        """Like GPkit, let rounded constants miss a constraint that holds nothing else."""
+        if miss > _ROUNDING:
+            is_hopeless = miss > gpkit.nomials.PosynomialInequality.feastol
+            fate = "cannot hold" if is_hopeless else f"is missed by {miss:.1e}"
+            name = quote(relation.constraint)
+            self.warnings.append(f"The constraint {name} {fate} with the given constants.")
 
-    def _signomial(self, terms: list[Term]) -> Signomial:
-        return {self._powers(group[0]): total(group) for group in self.like_terms(terms)}
-
-    def _powers(self, term: Term) -> Powers:
-        numbered = ((self._numbers.get(key, -1), float(e)) for key, e in term.exponents.items())
-        return tuple(sorted((j, e) for j, e in numbered if j >= 0))
+    def _signomial(self, terms: list[Term], numbers: Mapping[VarKey, int]) -> Signomial:
+        signomial = {}
+        for group in self.like_terms(terms):
+            powers = [(numbers.get(key, -1), float(e)) for key, e in group[0].exponents.items()]
+            signomial[tuple(sorted(it for it in powers if it[0] >= 0))] = total(group)
+        return signomial
 
 
 def total(terms: list[Term]) -> float:
-    return math.fsum(term.coefficient for term in terms)
+    return terms[0].coefficient if len(terms) == 1 else math.fsum(t.coefficient for t in terms)
 
 
 def log_of_variables(exponents: Mapping[VarKey, float], at: Mapping[VarKey, float]) -> float:
     return math.fsum(exponent * at.get(key, 0.0) for key, exponent in exponents.items())
-
-
-def _scalar_constraints(constraints: Any) -> Iterator[Any]:
-    for item in flatiter(constraints, "as_hmapslt1"):
-        if _means_as(item, ConstraintSet):
-            yield from _scalar_constraints(item)
-        elif any(_means_as(item, kind) for kind in _KNOWN):
-            yield item
-        else:
-            raise TranslationError(
-                f"the constraint {quote(item)} of type {type(item).__name__} is given by code of"
-                " its own; a proof needs it as a relation between signomials"
-            )
-
-
-def _means_as(item: Any, kind: type) -> bool:
-    return isinstance(item, kind) and all(
-        getattr(type(item), method, None) is getattr(kind, method, None) for method in _MEANING
-    )
-
-
-def _number(key: VarKey, value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        raise TranslationError(f"the value of {key} is not one number: {value}") from None
-
-
-def _choices(key: VarKey) -> list[float]:
-    choices = sorted({_number(key, choice) for choice in key.choices})
-    if not choices or not all(0 < choice < math.inf for choice in choices):
-        raise TranslationError(f"the choices of {key} must be positive numbers: {key.choices}")
-    return choices
-
-
-def quote(part: Any) -> str:
-    text = " ".join(str(part).split())
-    if len(text) > _LONGEST_QUOTE:
-        text = text[:_LONGEST_QUOTE] + "..."
-    lineage = getattr(part, "lineage", None)
-    return f"'{text}' in {lineagestr(lineage)}" if lineage else f"'{text}'"

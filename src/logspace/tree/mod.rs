@@ -256,7 +256,7 @@ impl Relaxation for Tree {
                 self.eased_until = Some(2 * at.work + EASED_WORK);
                 Some(Verdict::Again)
             }
-            None => None,
+            None => self.solutions.beyond_scip(at).map(Verdict::End),
         }
     }
 

@@ -11,6 +11,8 @@ use crate::search::{Ending, Situation};
 /// The part of the work that local solves get.
 const LOCAL_SHARES: Interval = Interval::new(0.08, 0.4);
 
+const SCIPS_INFINITY: f64 = 1e20;
+
 #[derive(Default)]
 pub struct Solutions {
     /// The work at which the best one was found.
@@ -20,6 +22,8 @@ pub struct Solutions {
     /// One has a value at the end of SCIP's numbers.
     is_at_end: bool,
     pub is_unbounded: bool,
+    /// One has an objective that SCIP takes for infinite, and so cannot keep.
+    has_too_large: bool,
 }
 
 impl Solutions {
@@ -31,15 +35,25 @@ impl Solutions {
         (at.errand_work as f64) < LOCAL_SHARES.clamp(LOCAL_SHARES.upper * recent) * at.work as f64
     }
 
+    /// The ending of a search whose every solution is of no use to SCIP.
+    pub fn beyond_scip(&self, at: &Situation) -> Option<Ending> {
+        let bound = at.open_bound.min(at.floor);
+        (self.has_too_large && bound >= SCIPS_INFINITY && bound.is_finite())
+            .then(|| too_large(bound))
+    }
+
     /// The ending of a search that has left the gap open down to `floor`.
     pub fn obstacle(&self, model: &Model, plan: &Plan, floor: f64) -> Ending {
+        if floor >= SCIPS_INFINITY && floor.is_finite() {
+            return too_large(floor);
+        }
         let sentence = match self.runaway {
             Some(Runaway { variable, is_growing }) => format!(
                 "The variable {} {}: the optimum is not attained, or not within SCIP's numbers.",
                 model.variables[variable].name,
                 if is_growing { "grows beyond 1e19" } else { "runs towards zero" }
             ),
-            None if floor < -1e20 => {
+            None if floor < -SCIPS_INFINITY => {
                 "The objective has no bound within SCIP's numbers: the model may be unbounded."
                     .into()
             }
@@ -50,6 +64,13 @@ impl Solutions {
             false => Ending::Failed(sentence),
         }
     }
+}
+
+fn too_large(bound: f64) -> Ending {
+    Ending::Undecided(format!(
+        "The objective's size is at least {bound:.1e}, and SCIP takes 1e20 for infinite. Divide the \
+         objective by a constant, or take a root of it."
+    ))
 }
 
 const IMPRECISE: &str = "The log-space search cannot close the gap, as the best points lie at the end \
@@ -72,6 +93,7 @@ impl Tree {
         };
         let fastest =
             ray.as_ref().and_then(|ray| program.runaway(form, count, ray, endless.is_some()));
+        known.has_too_large |= program.scale.objective(goal) >= SCIPS_INFINITY;
         known.runaway = known.runaway.or(program.overgrown(count, &point));
         let offer_with_zeros = |point: &[f64]| {
             let zeroed = program.lift_to_zeros(form, point, ray.as_deref());

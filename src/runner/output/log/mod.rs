@@ -219,6 +219,7 @@ impl State {
     }
 
     fn take_errors(&mut self, text: &str) {
+        let text = &text.replace(tidy::UNUSABLE_START, "");
         self.copy(text);
         text.split_inclusive('\n').for_each(|line| self.warn(line));
     }

@@ -14,6 +14,10 @@ const NOISE: [&str; 5] = [
     "presolving was interrupted",
 ];
 
+/// JuMP starts every variable at zero. SCIP does not end this line.
+pub const UNUSABLE_START: &str =
+    "WARNING: Objective function could not be evaluated in initial point. Domain error.";
+
 /// A search in logarithms ends a variable's range near 1e-300, and means zero by that.
 const ALL_BUT_ZERO: f64 = 1e-100;
 
