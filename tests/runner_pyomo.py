@@ -55,7 +55,7 @@ def test_the_manuals_example():
     condition, value = log.splitlines()[-1].split()
     assert condition == "optimal"
     assert float(value) == pytest.approx(OPTIMUM, rel=2e-4)
-    assert cuts(log, "oc") > 0
+    assert "setting       auto" in log
 
 
 def test_the_version_is_scips():

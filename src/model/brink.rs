@@ -3,7 +3,8 @@
 //! No search goes beyond the range of floating-point numbers, and SCIP's keeps a divisor or a
 //! logarithm's argument above 1e-9. The variables themselves may be of ordinary size.
 
-use super::{Model, Row, Units};
+use super::check::floor;
+use super::{Function, Model, Node, Row, Units};
 
 /// Values beyond these are at the end of the range, or of SCIP's.
 const HUGE: f64 = 1e250;
@@ -14,6 +15,8 @@ const STEPS: [f64; 2] = [0.9, 1.1];
 /// A row moves if it does so by this share of its terms.
 const NOTICEABLE: f64 = 2e-4;
 const MAX_SUSPECTS: usize = 20;
+/// A sum that is this many times smaller than a summand has lost more digits than a tolerance forgives.
+const DROWNED: f64 = 1e10;
 
 impl Model {
     /// A variable of such an expression, and the expression's value.
@@ -54,7 +57,25 @@ impl Model {
             let tiny = self.pole_arguments().filter(|&node| is_within(node, 0.0, TINY));
             tiny.flat_map(with_variables).filter(is_free).take(MAX_SUSPECTS).find(gains)
         });
+        let found = found.or_else(|| self.drowning(&values, units));
         found.map(|(variable, node)| (variable, values[node]))
+    }
+
+    /// A minimum is read as (a + b − |a − b|)/2, which rounding makes zero once a is huge. Returns
+    /// the largest variable of such an absolute value, and its node.
+    fn drowning(&self, values: &[f64], units: &Units) -> Option<(usize, usize)> {
+        let least = self.objective(values).abs().max(floor(units.objective));
+        self.nodes.iter().zip(values).find_map(|(node, sum)| {
+            let Node::Sum { terms, .. } = node else { return None };
+            let &(_, child) = terms.iter().find(|&&(weight, child)| {
+                matches!(self.nodes[child], Node::Call(Function::Abs, _))
+                    && (weight * values[child]).abs() > DROWNED * sum.abs().max(least)
+            })?;
+            let size = |j: &usize| values[*j].abs();
+            let largest =
+                self.variables_of(child).into_iter().max_by(|a, b| size(a).total_cmp(&size(b)));
+            Some((largest?, child))
+        })
     }
 
     /// Whether a row that holds a variable with a cost gives way, and no row is missed by more.

@@ -10,11 +10,14 @@ use super::input::options::ampl::{self as ampl_options, take, take_switch};
 use super::input::options::arguments::Arguments;
 use super::input::{self, PreparedModel};
 use super::messages::error::{RunError, cannot_write};
+use super::messages::words::row;
 use super::output::report::Report;
 use super::output::results::{self, Outputs};
 use super::output::{ampl_answer, closing, console, prices, summary};
 use super::signals::Signals;
 use super::solve::{self, Job};
+
+const NO_DUALS: &str = "none were found at little cost; the option duals=1 tries harder";
 
 pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     let (path, answer) = (with_suffix(stub, ".nl"), with_suffix(stub, ".sol"));
@@ -56,7 +59,10 @@ pub(super) fn run(arguments: &Arguments, stub: &Path) -> Result<(), RunError> {
     }
     // Pyomo merges both streams, and parses the last lines of the result.
     console::wait_until_errors_are_read();
-    let finished = job.finish(&report, statistics || arguments.statistics, &closing_lines(&report));
+    let lacks_duals = duals.is_none() && report.status() == "optimal" && report.prices.is_none();
+    let note = if lacks_duals { row("duals", NO_DUALS) } else { String::new() };
+    let ending = note + &closing_lines(&report);
+    let finished = job.finish(&report, statistics || arguments.statistics, &ending);
     RunError::first_of([solve::audit_verdict(&report), finished, answered])
 }
 

@@ -157,6 +157,12 @@ def test_a_maximum_that_gains_from_being_large():
     assert solve(problem) == approx(7, rel=1e-4)
 
 
+def test_a_maximum_inside_a_minimum():
+    x = cp.Variable(pos=True)
+    limits = [cp.minimum(cp.maximum(x, x**2), 5 * x) <= 4, x <= 20]
+    assert solve(cp.Problem(cp.Maximize(x), limits)) == approx(2, rel=1e-4)
+
+
 def test_eigenvalues_where_they_should_be_large():
     X = cp.Variable((2, 2), pos=True)
     limits = [X >= 0.1, X <= 0.2]
@@ -171,7 +177,9 @@ def test_integers_booleans_and_a_catalogue_against_enumeration():
     sizes = [0.012, 0.02, 0.035, 0.05]
     cost = lambda n, b, d: 900 * d**1.5 * n[0] + n[1] ** 1.2 + 2.5 * b
     flow = lambda n, b, d: n[0] * d**2 * (1 + b) * n[1] ** 0.5
-    problem = cp.Problem(cp.Minimize(cost(n, b, d)), [flow(n, b, d) >= 4e-3, cp.FiniteSet(d, sizes)])
+    problem = cp.Problem(
+        cp.Minimize(cost(n, b, d)), [flow(n, b, d) >= 4e-3, cp.FiniteSet(d, sizes)]
+    )
     counts = itertools.product(range(1, 7), repeat=2)
     points = [it for it in itertools.product(counts, (0, 1), sizes) if flow(*it) >= 4e-3]
     best = min(points, key=lambda it: cost(*it))
@@ -227,7 +235,9 @@ def test_no_optimum_is_never_optimal():
 def test_constants_alone_and_infinite_sides():
     x = cp.Variable(2, pos=True)
     assert solve(cp.Problem(cp.Minimize(5))) == 5
-    assert solve(cp.Problem(cp.Minimize(0), [x >= 2, x[0] * x[1] <= 5])) == 0 and min(x.value) > 1.99
+    assert (
+        solve(cp.Problem(cp.Minimize(0), [x >= 2, x[0] * x[1] <= 5])) == 0 and min(x.value) > 1.99
+    )
     limits = [x <= np.array([np.inf, 3]), x >= 1e-30, x[0] * x[1] <= 1e25, x[0] <= 2 * x[1]]
     assert solve(cp.Problem(cp.Maximize(cp.prod(x)), limits)) == approx(18, rel=1e-4)
 
@@ -282,7 +292,10 @@ def test_a_sweep_over_a_number_and_a_vector(tmp_path):
     assert study[4].duals[problem.constraints[0]] == approx(0.5, rel=1e-3)
     assert len(study[2].conflict) == 2
     table = study.to_pandas()
-    assert list(table["price[1]"]) == [1, 1, 1, 2, 2, 2] and table["x[0]"][4] == study[4].solution[x][0]
+    assert (
+        list(table["price[1]"]) == [1, 1, 1, 2, 2, 2]
+        and table["x[0]"][4] == study[4].solution[x][0]
+    )
     assert len(study.plot().axes[0].get_legend().get_texts()) == 4
 
     # The same problem has other numbers in its names the second time.

@@ -349,7 +349,10 @@ def test_the_solver_does_not_outlive_a_killed_python(tmp_path):
     ],
 )
 def test_choices_as_arrays_and_quantities(choices):
-    size, sizes = Variable("size", "m", choices=choices), VectorVariable(2, "u", "m", choices=choices)
+    size, sizes = (
+        Variable("size", "m", choices=choices),
+        VectorVariable(2, "u", "m", choices=choices),
+    )
     least = Variable("least", 2, "m")
     solution = solve(Model(size + sizes.sum(), [size >= least, sizes[1] >= least])).solution
     assert (solution.primal[size], solution.primal[sizes]) == (4, [1.5, 4])
@@ -371,7 +374,11 @@ def test_one_runner_serves_every_call_and_is_replaced_when_it_dies(monkeypatch):
         os.kill(runner, signal.SIGINT)
     time.sleep(0.1)
     again = solve(two_valleys())
-    assert (again.status, again.nodes, again.primal_bound) == ("optimal", first.nodes, first.primal_bound)
+    assert (again.status, again.nodes, again.primal_bound) == (
+        "optimal",
+        first.nodes,
+        first.primal_bound,
+    )
     assert waiting and runners() == waiting
 
     monkeypatch.setattr(sys, "path", [Path("elsewhere"), *sys.path])

@@ -6,7 +6,14 @@ import espcuts.gpkit
 import gpkit
 import numpy as np
 import pytest
-from gpkit import Model, SignomialEquality, SignomialsEnabled, Variable, VectorVariable, Vectorize
+from gpkit import (
+    Model,
+    SignomialEquality,
+    SignomialsEnabled,
+    Variable,
+    Vectorize,
+    VectorVariable,
+)
 from gpkit.constraints.bounded import Bounded
 from gpkit.constraints.tight import Tight
 from pytest import approx
@@ -83,7 +90,10 @@ def test_gpkits_own_steps_after_a_solve_run():
 
 
 def test_choices_doubts_and_the_older_sweep():
-    size, a = Variable("size", "m", choices=np.array([150, 400]) * gpkit.ureg.cm), Variable("a", 2, "m")
+    size, a = (
+        Variable("size", "m", choices=np.array([150, 400]) * gpkit.ureg.cm),
+        Variable("a", 2, "m"),
+    )
     solution = espcuts.gpkit.solve(Model(size, [size >= a])).solution
     assert solution["choicevariables"][size] == 4
     x, a = Variable("x", "m"), Variable("a", 2, "m")

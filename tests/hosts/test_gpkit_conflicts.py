@@ -4,7 +4,14 @@ import math
 
 import espcuts.gpkit
 import pytest
-from gpkit import Model, SignomialEquality, SignomialsEnabled, Variable, VectorVariable, units
+from gpkit import (
+    Model,
+    SignomialEquality,
+    SignomialsEnabled,
+    Variable,
+    VectorVariable,
+    units,
+)
 from gpkit.constraints.relax import ConstraintsRelaxed
 from pytest import approx
 
@@ -46,7 +53,9 @@ def test_signomial_constraints_equations_and_elements_of_a_vector():
 def test_constants_alone_and_choices():
     a = Variable("a")
     for hopeless, give in [(a <= 1.6, 0.25), (a + x <= 1, 2), (a == 3, 0.5)]:
-        assert conflict_of(Model(x, [x >= 1, hopeless], {a: 2}))[0] == {hopeless: approx(give, rel=1e-4)}
+        assert conflict_of(Model(x, [x >= 1, hopeless], {a: 2}))[0] == {
+            hopeless: approx(give, rel=1e-4)
+        }
     size = Variable("size", choices=[1.5, 4])
     above, below = size >= 2, size <= 3
     gives, sentence = conflict_of(Model(size, [above, below]))

@@ -78,7 +78,9 @@ def test_results_table_and_plot(capsys):
     assert study[2].give == approx([1, 1, 1], rel=1e-4)
 
     table = study.to_pandas()
-    area, deepest, width = (next(c for c in table if name in c) for name in ["area", "deepest", "width"])
+    area, deepest, width = (
+        next(c for c in table if name in c) for name in ["area", "deepest", "width"]
+    )
     assert list(table[area]) == approx([100, 100, 400, 400, 900, 900])
     assert table[width][0] == approx(20, rel=1e-3) and np.isnan(table[width][2])
     assert area.endswith("area [m^2]") and table.attrs["units"][deepest] == "m"
@@ -96,7 +98,9 @@ def test_results_table_and_plot(capsys):
 def test_vectors_links_free_variables_and_awkward_names():
     x, status = VectorVariable(2, "x"), Variable("status")
     least, price, twice = VectorVariable(2, "least", [1, 1]), Variable("$a_$", 1), Variable("twice")
-    model = Model(twice * status, [x >= least, status >= price * x.sum()], {twice: lambda c: 2 * c[price]})
+    model = Model(
+        twice * status, [x >= least, status >= price * x.sum()], {twice: lambda c: 2 * c[price]}
+    )
     study = espcuts.gpkit.sweep(model, {least: [[1, 2], [3, 4]], price: [1, 3]}, progress=False)
     table = study.to_pandas()
     assert list(table.primal_bound) == approx([6, 54, 14, 126], rel=1e-4)
@@ -134,7 +138,9 @@ def test_a_point_starts_from_its_neighbours_design():
     executor, areas = Inline(), np.linspace(100, 400, 100)
     study = field_sweep(areas, [25], executor=executor)
     assert_right(study, areas, [25])
-    widths = [width for start in executor.starts for name, width in start.items() if "width" in name]
+    widths = [
+        width for start in executor.starts for name, width in start.items() if "width" in name
+    ]
     assert len(widths) >= 87 and len(executor.starts) == 100
     assert widths == approx(list(areas[: len(widths)] ** 0.5), rel=0.02)
 
@@ -209,7 +215,9 @@ def test_a_stopped_sweep_resumes(stop, tmp_path):
 signal.signal(signal.SIGINT, signal.default_int_handler)
 print(it.field_sweep(range(100, 400), [25], folder=sys.argv[1]))"""
     command = [sys.executable, "-B", "-c", script, tmp_path]
-    with subprocess.Popen(command, cwd=Path(__file__).parent, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=Path(__file__).parent, stdout=subprocess.PIPE, text=True
+    ) as process:
         while len(list(tmp_path.glob("*.json"))) < 20 and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(stop)

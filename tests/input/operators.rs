@@ -160,3 +160,10 @@ fn sos2_weights_may_be_any_numbers() {
         assert_optimum(&solve_sos2(weights), optimum, weights);
     }
 }
+
+#[test]
+fn a_huge_operand_does_not_drown_the_other() {
+    // min(max(x, 2x), 5) is 2 at best. A stand-in for the maximum could grow to 1e18, and make it 0.
+    let nested = apply("min", &[apply("max", &[x(), times_x(2.0)]), number(5.0)]);
+    assert_solves("min", nested, (1.0, 1e19), 2.0);
+}

@@ -108,3 +108,28 @@ fn constraints_that_only_scip_knows_pass_when_they_hold() {
     assert_eq!((&result["status"], &result["warnings"]), (&json!("optimal"), &json!([])));
     assert_eq!(result["solution"], json!({"x": 1.0, "y": 0.0, "b": 1.0}));
 }
+
+#[test]
+fn a_minimum_that_rounding_has_made_zero_is_not_optimal() {
+    // min(x^1.5, 2) + 1/x approaches 2, and (a + b − |a − b|)/2 is zero at x = 1e19.
+    let x = r#"<variable idx="0"/>"#;
+    let objective = format!(
+        r#"<plus><min><power>{x}<number value="1.5"/></power><number value="2"/></min>
+        <divide><number value="1"/>{x}</divide></plus>"#
+    );
+    let folder = Folder::new();
+    folder.write(
+        "m.osil",
+        format!(
+            r#"<osil><instanceData><variables numberOfVariables="1"><var name="x" lb="1.2"/></variables>
+            <objectives><obj maxOrMin="min"/></objectives>
+            <nonlinearExpressions numberOfNonlinearExpressions="1"><nl idx="-1">{objective}</nl>
+            </nonlinearExpressions></instanceData></osil>"#
+        ),
+    );
+    let result = folder.run("m.osil --time-limit 20 --quiet --json -").expect_code(0).json();
+    assert!(
+        result["status"] != "optimal" || result["primal_bound"].as_f64() >= Some(1.99),
+        "{result}"
+    );
+}

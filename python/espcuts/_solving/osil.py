@@ -75,7 +75,9 @@ def _factor(program: Program, j: int) -> str:
         return f'<variable idx="{j}"/>'
     function = program.functions[~j]
     arguments = "".join(_sum(program, argument) for argument in function.arguments)
-    return arguments if function.name == "sum" else f"<{function.name}>{arguments}</{function.name}>"
+    return (
+        arguments if function.name == "sum" else f"<{function.name}>{arguments}</{function.name}>"
+    )
 
 
 def _sum(program: Program, terms: Signomial) -> str:

@@ -16,6 +16,9 @@ Signomial = dict[Powers, float]
 
 NONNEGATIVE = (0.0, math.inf)
 
+NEVER: Signomial = {(): 1.0}
+"""The terms of a row that cannot hold."""
+
 
 @dataclass(frozen=True)
 class Function:

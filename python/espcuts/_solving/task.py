@@ -49,7 +49,9 @@ class Options:
             words.append(f"--time-limit={self.time_limit}")
         defaults = {"limits/gap": float(self.gap), "limits/absgap": 0.0}
         for name, value in {**defaults, **self.parameters}.items():
-            words.append(f"--param={name}={str(value).upper() if isinstance(value, bool) else value}")
+            words.append(
+                f"--param={name}={str(value).upper() if isinstance(value, bool) else value}"
+            )
         return words
 
 

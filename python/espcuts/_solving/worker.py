@@ -23,10 +23,6 @@ from espcuts._commands import run
 sys.exit(run())"""
 
 
-class _Ended(RuntimeError):
-    pass
-
-
 class _Worker:
     def __init__(self, surroundings: object) -> None:
         self.surroundings = surroundings
@@ -62,12 +58,12 @@ class _Worker:
             self.process.send_signal(signal.SIGINT)
             self._requests.close()
         try:
-            answer = dict(json.loads(self._next_answer(verbose=verbose)), is_last=True)
-        except (_Ended, ValueError):
+            answer: dict[str, Any] = json.loads(self._next_answer(verbose=verbose))
+        except (RuntimeError, ValueError):
             raise KeyboardInterrupt from None
         if answer.get("result", {}).get("status") != "interrupted":
             raise KeyboardInterrupt
-        return answer
+        return answer | {"is_last": True}
 
     def end(self) -> None:
         self.process.kill()
@@ -86,7 +82,7 @@ class _Worker:
                 searched = len(self._unread)
                 self._unread += self._answers.read(1 << 16)
                 if len(self._unread) == searched:
-                    raise _Ended(self._cause())
+                    raise RuntimeError(self._cause())
             line, mark, answer = bytes(self._unread[: end + 1]).partition(_MARK)
             del self._unread[: end + 1]
             if line:
@@ -112,9 +108,9 @@ def ask(arguments: Sequence[str], *, verbose: bool) -> dict[str, Any]:
     worker = _begin(arguments)
     try:
         answer = worker.finish(verbose=verbose)
-    except BaseException as error:
+    except BaseException:
         worker.end()
-        raise RuntimeError(*error.args) if isinstance(error, _Ended) else error from None
+        raise
     if answer["is_last"]:
         worker.end()
     else:
@@ -136,13 +132,10 @@ def _begin(arguments: Sequence[str]) -> _Worker:
             if worker.surroundings == surroundings:
                 worker.begin(arguments)
                 return worker
-        except _Ended as error:
-            if is_new:
+        except BaseException as error:
+            if is_new or not isinstance(error, RuntimeError):
                 worker.end()
-                raise RuntimeError(*error.args) from None
-        except BaseException:
-            worker.end()
-            raise
+                raise
         worker.end()
 
 

@@ -97,7 +97,9 @@ class Algebra:
                 self.positive.add(number)
         return factor(self._functions[key])
 
-    def helper(self, bounds: tuple[float, float] | None = None, *, is_integer: bool = False) -> Signomial:
+    def helper(
+        self, bounds: tuple[float, float] | None = None, *, is_integer: bool = False
+    ) -> Signomial:
         """A new variable. Without bounds it is positive."""
         name = f"helper#{len(self.program.names)}"
         number = self.program.add_variable(name, bounds or NONNEGATIVE, is_integer=is_integer)

@@ -82,7 +82,9 @@ def _matmul(algebra: Algebra, left: Array, right: Array) -> Array:
     if left.ndim == 0 or right.ndim == 0:
         return each(algebra.times, left, right)
     left, right = np.atleast_2d(left), right[:, None] if right.ndim == 1 else right
-    rows, columns = np.broadcast_arrays(left[..., None, :], np.swapaxes(right, -1, -2)[..., None, :, :])
+    rows, columns = np.broadcast_arrays(
+        left[..., None, :], np.swapaxes(right, -1, -2)[..., None, :, :]
+    )
     sums = [
         total(algebra.times(a, b) for a, b in zip(rows[at], columns[at]) if a and b)
         for at in np.ndindex(rows.shape[:-1])
@@ -140,7 +142,9 @@ def _positive_part(call: Call, terms: Signomial) -> Signomial:
 
 def _log(call: Call) -> Array:
     logarithms = each(lambda it: _logarithm(call, it), call.first)
-    return each(lambda it: _positive_part(call, it), logarithms) if call.is_geometric else logarithms
+    return (
+        each(lambda it: _positive_part(call, it), logarithms) if call.is_geometric else logarithms
+    )
 
 
 def _perron_root(call: Call) -> Array:
@@ -160,7 +164,7 @@ def _resolvent(call: Call) -> Array:
     inverse = each(lambda _: algebra.helper(), matrix)
     for (i, j), own in np.ndenumerate(_matmul(algebra, inverse, matrix)):
         lesser = total([own, constant(i == j)])
-        algebra.require(lesser, inverse[i, j], is_equation=not call.is_geometric)
+        algebra.require(lesser, inverse.item(i, j), is_equation=not call.is_geometric)
     return inverse
 
 
@@ -171,7 +175,7 @@ def _of_positive(call: Call) -> tuple[Algebra, Array]:
 
 
 def _quadratic_form(call: Call) -> Array:
-    vector, algebra = call.first.ravel(), call.algebra
+    vector, algebra = call.first.ravel().tolist(), call.algebra
     rows = np.ndenumerate(np.atleast_2d(call.arguments[1]))
     return array([total(algebra.product([vector[i], it, vector[j]]) for (i, j), it in rows)], ())
 
@@ -243,7 +247,9 @@ ATOMS: dict[str, Callable[[Call], Array]] = {
     "xexp": _elementwise(lambda c, it: c.algebra.times(it, c.algebra.call("exp", [it]))),
     "log": _log,
     "log1p": _elementwise(lambda c, it: _logarithm(c, total([ONE, it]))),
-    "logistic": _elementwise(lambda c, it: _logarithm(c, total([ONE, c.algebra.call("exp", [it])]))),
+    "logistic": _elementwise(
+        lambda c, it: _logarithm(c, total([ONE, c.algebra.call("exp", [it])]))
+    ),
     "log_sum_exp": _along_axes(
         lambda c, parts: _logarithm(c, total(c.algebra.call("exp", [it]) for it in parts))
     ),

@@ -47,7 +47,10 @@ class Result:
 
 
 def read(translation: Translation, report: Report, options: Options) -> Result:
-    status, same = report["status"], ("primal_bound", "dual_bound", "gap", "violation", "nodes", "time")
+    status, same = (
+        report["status"],
+        ("primal_bound", "dual_bound", "gap", "violation", "nodes", "time"),
+    )
     warnings = [_ROW.sub(lambda row: _named(translation, row[0]), it) for it in report["warnings"]]
     if "error" in report:
         warnings.append(f"SCIP aborted the solve: {report['error']}")
@@ -65,7 +68,9 @@ def read(translation: Translation, report: Report, options: Options) -> Result:
     if report["conflict"]:
         sources = (_source(translation, row) for row in report["conflict"])
         parts = {id(it): it for it in (getattr(it, "constraint", it) for it in sources)}
-        conflict = [it for it in translation.problem.constraints if parts.pop(id(it), None) is not None]
+        conflict = [
+            it for it in translation.problem.constraints if parts.pop(id(it), None) is not None
+        ]
         if not warnings:
             warnings.append(f"{_named(translation, report['conflict'][0])} cannot hold.")
     return Result(
@@ -91,7 +96,10 @@ def _named(translation: Translation, row: str) -> str:
 
 def _is_open(report: Report, options: Options) -> bool:
     """SCIP takes bounds that are 1e-9 apart for equal, however small they are."""
-    (relative, absolute), bounds = options.gap_limits, (report["primal_bound"], report["dual_bound"])
+    (relative, absolute), bounds = (
+        options.gap_limits,
+        (report["primal_bound"], report["dual_bound"]),
+    )
     low, high = sorted(bound or 0.0 for bound in bounds)
     is_within = high - low <= max(absolute, (relative + _TOLERANCE) * low)
     return not is_within or (high <= 0 and not absolute)
@@ -107,14 +115,20 @@ def _point(translation: Translation, found: Sequence[float]) -> list[float]:
     return point
 
 
-def _duals(translation: Translation, point: list[float], by_row: dict[str, float]) -> dict[Any, Any]:
+def _duals(
+    translation: Translation, point: list[float], by_row: dict[str, float]
+) -> dict[Any, Any]:
     """CVXPY's are the multipliers of lesser − greater, in an objective that is minimized."""
     program, constraints = translation.program, translation.problem.constraints
     duals = {it: np.zeros(it.shape) for it in constraints if not isinstance(it, FiniteSet)}
     values = _Values(program, point)
     for relation, row in zip(translation.relations, program.rows):
         if by_row[row.name]:
-            dual = by_row[row.name] * (1 if program.is_maximized else -1) / values.of(dict([row.divisor]))
+            dual = (
+                by_row[row.name]
+                * (1 if program.is_maximized else -1)
+                / values.of(dict([row.divisor]))
+            )
             if translation.is_relative:
                 dual *= values.size(relation) / abs(values.of(program.cost) or math.nan)
             duals[relation.constraint][relation.index] = dual

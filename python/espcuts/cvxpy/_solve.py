@@ -18,7 +18,16 @@ from ._result import Result
 from ._translation import Translation
 
 _DECIDED = ("optimal", "infeasible", "unbounded", "infeasible_or_unbounded")
-_STATISTICS = ("status", "primal_bound", "dual_bound", "gap", "violation", "nodes", "warnings", "conflict")
+_STATISTICS = (
+    "status",
+    "primal_bound",
+    "dual_bound",
+    "gap",
+    "violation",
+    "nodes",
+    "warnings",
+    "conflict",
+)
 
 
 def solve(
@@ -79,7 +88,9 @@ def _fill(problem: cvxpy.Problem, result: Result, setup_time: float) -> None:
 
     worst = -math.inf if isinstance(problem.objective, cvxpy.Maximize) else math.inf
     without_point: dict[str, Any] = {"infeasible": worst, "unbounded": -worst}
-    problem._value = without_point.get(result.status) if result.solution is None else problem.objective.value
+    problem._value = (
+        without_point.get(result.status) if result.solution is None else problem.objective.value
+    )
     is_failed = result.solution is None and result.status in ("unverified", "error", "unknown")
     other = cvxpy.SOLVER_ERROR if is_failed else cvxpy.USER_LIMIT
     problem._status = result.status if result.status in _DECIDED else other

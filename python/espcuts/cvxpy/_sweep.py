@@ -62,8 +62,14 @@ class _Subject:
         # A callback works out its value from the others.
         fixed = (it for it in problem.parameters() if not isinstance(it, cvxpy.CallbackParam))
         self._given = {it: it.value if it.value is None else numbers_of(it).copy() for it in fixed}
-        if unset := [it.name() for it, own in self._given.items() if own is None and it not in set(self._swept)]:
-            raise ValueError(f"the parameter {', '.join(unset)} has no value, and the grid lacks it")
+        if unset := [
+            it.name()
+            for it, own in self._given.items()
+            if own is None and it not in set(self._swept)
+        ]:
+            raise ValueError(
+                f"the parameter {', '.join(unset)} has no value, and the grid lacks it"
+            )
 
     def at(self, values: Sequence[Value]) -> "_Point":
         swept = {it: np.reshape(own, it.shape) for it, own in zip(self._swept, values, strict=True)}
@@ -91,7 +97,9 @@ class _Point:
             for variable, value in (it.solution or {}).items()
             for index, element in np.ndenumerate(value)
         ]
-        return Summary(it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values)
+        return Summary(
+            it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values
+        )
 
     def result(self, report: Report) -> Result:
         if report["status"] == "infeasible" and not report["conflict"]:
@@ -116,7 +124,9 @@ def _parameter(problem: cvxpy.Problem, name: Any) -> Any:
     is_name = isinstance(name, str)
     found = [it for it in problem.parameters() if it is name or (is_name and it.name() == name)]
     if len(found) != 1:
-        raise ValueError(f"the problem has {'several' if found else 'no'} parameter{'s' * bool(found)} {name}")
+        raise ValueError(
+            f"the problem has {'several' if found else 'no'} parameter{'s' * bool(found)} {name}"
+        )
     return found[0]
 
 

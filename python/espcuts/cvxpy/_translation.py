@@ -11,7 +11,7 @@ from cvxpy.constraints import Equality, FiniteSet, Inequality, NonNeg, NonPos, Z
 from numpy.typing import NDArray
 
 from .._solving.osil import plain_name
-from .._solving.program import Row, Signomial, unique_names
+from .._solving.program import NEVER, Row, Signomial, unique_names
 from ._algebra import Algebra, constant, difference, factor, is_constant
 from ._atoms import Array, Call, TranslationError, array, each, numbers_of, rule_for
 
@@ -81,17 +81,21 @@ class Translation:
 
     def start(self) -> dict[str, float]:
         """The values that the variables have."""
-        start = {}
+        start: dict[str, float] = {}
         for variable in self.problem.variables():
             if variable.sparse_idx is None and variable.value is not None:
                 pairs = zip(self.numbers[variable.id].flat, numbers_of(variable).flat)
-                start |= {self.program.names[j]: float(x) for j, x in pairs if j >= 0 and np.isfinite(x)}
+                start |= {
+                    self.program.names[j]: float(x) for j, x in pairs if j >= 0 and np.isfinite(x)
+                }
         return start
 
     def _declare(self, variable: cvxpy.Variable) -> NDArray[np.intp]:
         has, shape = variable.attributes, variable.shape
         if kinds := [kind for kind in _UNSUPPORTED if has.get(kind)]:
-            raise TranslationError(f"the variable {variable.name()} is {kinds[0]}, which is not supported")
+            raise TranslationError(
+                f"the variable {variable.name()} is {kinds[0]}, which is not supported"
+            )
         given = zip(variable.bounds or (None, None), (-math.inf, math.inf))
         ends = (default if end is None else numbers_of(end) for end, default in given)
         lower, upper = (np.array(np.broadcast_to(end, shape)) for end in ends)
@@ -99,7 +103,9 @@ class Translation:
         is_signed = ~is_binary & (not has["nonneg"] and not has["pos"])
         least_positive = 1.0 * (is_binary | is_whole) * bool(has["pos"] and self._is_strict)
         lower = np.maximum(lower, np.where(is_signed, -math.inf, least_positive))
-        upper = np.minimum(upper, 0.0 if has["nonpos"] or has["neg"] else np.where(is_binary, 1, math.inf))
+        upper = np.minimum(
+            upper, 0.0 if has["nonpos"] or has["neg"] else np.where(is_binary, 1, math.inf)
+        )
         is_present = _mask(shape, True if variable.sparse_idx is None else variable.sparse_idx)
         if has["diag"]:
             is_present = np.broadcast_to(np.eye(shape[-1], dtype=bool), shape)
@@ -114,7 +120,9 @@ class Translation:
                 numbers[index] = number = self.program.add_variable(
                     plain_name(element_name(variable, index)),
                     (float(bounds[0]), float(bounds[1])),
-                    is_integer=any(it[at] for it in (is_binary, is_whole) for at in (index, mirror)),
+                    is_integer=any(
+                        it[at] for it in (is_binary, is_whole) for at in (index, mirror)
+                    ),
                 )
                 if bounds[0] > 0 or (has["pos"] and self._is_strict):
                     self._algebra.positive.add(number)
@@ -128,11 +136,15 @@ class Translation:
             return
         if not isinstance(constraint, Inequality | Equality | NonPos | NonNeg | Zero):
             kind = type(constraint).__name__
-            raise TranslationError(f"the constraint {quote(constraint)} is a {kind}, which is not supported")
+            raise TranslationError(
+                f"the constraint {quote(constraint)} is a {kind}, which is not supported"
+            )
         sides = [*self._whole(constraint, constraint.args), array([{}], ())][:2]
-        lesser, greater = np.broadcast_arrays(*(sides[::-1] if isinstance(constraint, NonNeg) else sides))
+        lesser, greater = np.broadcast_arrays(
+            *(sides[::-1] if isinstance(constraint, NonNeg) else sides)
+        )
         for index in np.ndindex(lesser.shape):
-            relation = Relation(constraint, index, lesser[index], greater[index])
+            relation = Relation(constraint, index, lesser.item(*index), greater.item(*index))
             if (terms := _open_terms(relation)) is not None:
                 name = f"constraint_{len(self.relations)}_"
                 self.program.rows.append(Row(name, terms, isinstance(constraint, Equality | Zero)))
@@ -184,10 +196,14 @@ class Translation:
         if kind not in ("power", "pnorm", "quad_over_lin") or not atom._domain():
             return
         argument, elements = atom.args[-1], call.arguments[-1].flat
-        if argument.is_nonneg() or not (open_ := [it for it in elements if not self._algebra.is_positive(it)]):
+        if argument.is_nonneg() or not (
+            open_ := [it for it in elements if not self._algebra.is_positive(it)]
+        ):
             return
         if kind == "power" and float(numbers_of(atom.p)) % 1 == 0:
-            self.warnings.append(f"CVXPY defines {quote(atom)} only where its base is not negative.")
+            self.warnings.append(
+                f"CVXPY defines {quote(atom)} only where its base is not negative."
+            )
         yield from open_
 
 
@@ -196,11 +212,13 @@ def _open_terms(relation: Relation) -> Signomial | None:
     terms = difference(relation.lesser, relation.greater)
     offset, is_equation = terms.get((), 0.0), isinstance(relation.constraint, Equality | Zero)
     if math.isnan(offset) or not all(math.isfinite(c) for powers, c in terms.items() if powers):
-        raise TranslationError(f"the constraint {relation} has a term that is infinite or undefined")
+        raise TranslationError(
+            f"the constraint {relation} has a term that is infinite or undefined"
+        )
     if not is_constant(terms) and math.isfinite(offset):
         return terms
     size = abs(relation.greater.get((), 0.0)) if math.isfinite(offset) else 0.0
-    return None if (abs(offset) if is_equation else offset) <= _ROUNDING * size else {(): 1.0}
+    return None if (abs(offset) if is_equation else offset) <= _ROUNDING * size else NEVER
 
 
 def _mask(shape: tuple[int, ...], given: Any) -> NDArray[np.bool_]:

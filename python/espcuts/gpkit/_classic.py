@@ -49,13 +49,13 @@ def assemble(
 
 def finish(
     model: Model,
-    result: SolutionArray,
+    solution: SolutionArray,
     seconds: float,
     warnings: Mapping[str, Sequence[str]],
     undetermined: dict[str, list[Any]],
 ) -> SolutionArray:
     listed = {category: [(it, None) for it in own] for category, own in warnings.items()}
-    result.update(soltime=seconds, warnings=listed)
-    model.process_result(result)
-    result.modelstr, result.undetermined = str(model), undetermined
-    return result
+    solution.update(soltime=seconds, warnings=listed)
+    model.process_result(solution)
+    solution.modelstr, solution.undetermined = str(model), undetermined
+    return solution

@@ -83,7 +83,9 @@ def _relaxed(translation: Translation, relation: Relation) -> list[Relation]:
     def grown(sign: float) -> Relation:
         terms = [Term(term.exponents, sign * term.coefficient) for term in relation.terms]
         factor = {_FACTOR.key: 1}
-        greater = [Term({**t.exponents, **factor}, t.coefficient) for t in terms if t.coefficient < 0]
+        greater = [
+            Term({**t.exponents, **factor}, t.coefficient) for t in terms if t.coefficient < 0
+        ]
         return Relation(None, [t for t in terms if t.coefficient > 0] + greater)
 
     return [grown(1), grown(-1)] if relation.is_equation else [grown(1)]

@@ -96,7 +96,7 @@ def keyed_constraints(model: Model) -> Iterator[tuple[Any, Any]]:
     """Each scalar constraint, after the key that a solution has for it."""
     if IS_CLASSIC:
         return ((constraint, constraint) for constraint in model.flat())
-    return iter(gpkit.constraints.set.keyed_constraints(model))
+    return (pair for pair in gpkit.constraints.set.keyed_constraints(model))
 
 
 def order(key: VarKey) -> tuple[Any, ...]:
@@ -118,6 +118,6 @@ def magnitude(key: VarKey, value: Any) -> Any:
         value = sum(value.hmap.values()) * (value.units or gpkit.ureg("dimensionless"))
     if hasattr(value, "magnitude"):
         value = value.to(key.units or "dimensionless").magnitude
-    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
         return [magnitude(key, element) for element in value]
     return float(value)

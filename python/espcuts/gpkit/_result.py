@@ -35,7 +35,9 @@ class Result:
     """For each of those: the fraction by which its greater side must grow, if it alone gives."""
 
 
-def judge(translation: Translation, report: Report, options: Options) -> tuple[Result, Design | None]:
+def judge(
+    translation: Translation, report: Report, options: Options
+) -> tuple[Result, Design | None]:
     """The result without GPkit's solution, and the design if there is one."""
     warnings = translation.warnings + list(map(translation.reword, report["warnings"]))
     if "error" in report:

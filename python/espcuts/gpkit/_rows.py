@@ -35,9 +35,7 @@ class Rows:
     Side 0 is the cost. Row i has the lesser side 2i − 1 and the greater side 2i.
     """
 
-    def __init__(
-        self, exponents: Matrix, logs: Vector, sides: Places, is_equation: Mask
-    ) -> None:
+    def __init__(self, exponents: Matrix, logs: Vector, sides: Places, is_equation: Mask) -> None:
         self.exponents, self.is_equation = exponents, is_equation
         self.is_cost = np.arange(len(is_equation)) == 0
         self.is_inequality = ~is_equation & ~self.is_cost
@@ -52,7 +50,7 @@ class Rows:
     def at(self, z: Vector) -> Values:
         terms = self._logs + self.exponents @ z
         of_sides = np.logaddexp.reduceat(terms, self._starts)
-        of_rows = np.bincount(self._row_of_side, self._signs * of_sides)
+        of_rows = sums(self._row_of_side, self._signs * of_sides, len(self.is_cost))
         return Values(of_rows, of_sides, np.exp(terms - of_sides[self._sides]))
 
     def gradient(self, values: Values, weights: Vector) -> Vector:

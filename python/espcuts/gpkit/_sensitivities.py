@@ -29,9 +29,13 @@ def of_keys(analysis: Analysis) -> tuple[dict[VarKey, float], dict[VarKey, float
         relation.constraint.v_ss = of_owner(analysis, span)
     own, size = slopes.of_terms, len(expansion.keys)
     weighted = own.data * analysis.weights[own.row] * ~slopes.is_zero[own.col]
-    parts = Matrix(expansion.owners[own.row], own.col, weighted, (len(expansion.spans), size)).merged()
+    parts = Matrix(
+        expansion.owners[own.row], own.col, weighted, (len(expansion.spans), size)
+    ).merged()
     # Every given constant has a sensitivity, and so has every variable of the design.
-    is_known = [key in expansion.at or key in expansion.translation.constants for key in expansion.keys]
+    is_known = [
+        key in expansion.at or key in expansion.translation.constants for key in expansion.keys
+    ]
     is_listed = (slopes.is_given & is_known).tolist()
     net, gross = (
         dict(compress(zip(expansion.keys, sums(parts.col, data, size).tolist()), is_listed))

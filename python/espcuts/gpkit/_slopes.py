@@ -24,7 +24,9 @@ class Slopes:
         ratios = chain.data * units[chain.col] / units[chain.row]
         is_infinite = ~np.isfinite(ratios)
         chain = chain.with_data(np.where(is_infinite, 1.0, ratios))
-        of_zeros = Matrix.of(({} if key is None else {key: 1.0} for key in expansion.zeros), columns)
+        of_zeros = Matrix.of(
+            ({} if key is None else {key: 1.0} for key in expansion.zeros), columns
+        )
         exponents = expansion.exponents
         own = exponents.with_data(exponents.data * expansion.is_present[exponents.row]) + of_zeros
         own = own.times(chain).merged() if links else own

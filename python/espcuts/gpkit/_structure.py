@@ -30,7 +30,7 @@ class Structure:
         self.model, self.cost = model, model.cost
         if not hasattr(self.cost, "hmap"):
             raise TranslationError(f"the cost {self.cost!r} is no expression of GPkit's")
-        self.margin = getattr(model, "margin_objective", None)
+        self.margin: Any = getattr(model, "margin_objective", None)
         self.given, self.linked = _library.substitutions(model)
         unique = {id(constraint): constraint for constraint in _scalar_constraints(model)}
         self.constraints = list(unique.values())
@@ -55,7 +55,9 @@ def number(key: VarKey, value: Any) -> float:
 
 def choices(key: VarKey) -> list[float]:
     try:
-        given = _library.magnitude(key, key.choices if hasattr(key.choices, "shape") else [*key.choices])
+        given = _library.magnitude(
+            key, key.choices if hasattr(key.choices, "shape") else [*key.choices]
+        )
         found = sorted(set(map(float, given)))
     except (TypeError, ValueError):
         found = []

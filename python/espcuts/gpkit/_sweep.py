@@ -59,7 +59,7 @@ class _Subject:
             self._keys.append(keys)
 
     def at(self, values: Sequence[Value]) -> "_Point":
-        swept = {}
+        swept: dict[VarKey, float] = {}
         for keys, value in zip(self._keys, values, strict=True):
             numbers = np.ravel(value).tolist() if isinstance(value, list) else [value] * len(keys)
             swept.update(zip(keys, numbers, strict=True))
@@ -93,7 +93,9 @@ class _Point:
         name, keys = self.translation.structure.name, self.translation.variables
         labels = (Label(name(key), _library.units_of(key)) for key in keys)
         values = list(zip(labels, design.values)) if design else []
-        return Summary(it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values)
+        return Summary(
+            it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values
+        )
 
     def result(self, report: Report) -> Result:
         began = time.monotonic()

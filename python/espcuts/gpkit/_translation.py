@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from .._solving.osil import plain_name
-from .._solving.program import Program, Row, Signomial, unique_names
+from .._solving.program import NEVER, Program, Row, Signomial, unique_names
 from . import _library
 from ._library import VarKey, gpkit
 from ._structure import Structure, TranslationError, choices, number, quote
@@ -98,7 +98,7 @@ class Translation:
         rows = []
         for index, (relation, miss) in enumerate(zip(relations, misses)):
             if miss is None or miss > gpkit.nomials.PosynomialInequality.feastol:
-                terms = self._signomial(relation.terms, numbers) if miss is None else {(): 1.0}
+                terms = self._signomial(relation.terms, numbers) if miss is None else NEVER
                 rows.append(Row(f"constraint_{index}_", terms, relation.is_equation))
         names = unique_names([plain_name(self.structure.name(key)) for key in variables])
         program = Program(names, self._signomial(cost, numbers), rows)
@@ -147,7 +147,9 @@ class Translation:
             if isinstance(name, str) and not _library.keys_of(self.structure.model, name):
                 raise KeyError(f"x0 names {name}, which the model lacks")
         named = zip(self.program.names, self.variables)
-        return {name: values[key] for name, key in named if math.isfinite(values.get(key, math.nan))}
+        return {
+            name: values[key] for name, key in named if math.isfinite(values.get(key, math.nan))
+        }
 
     def reword(self, sentence: str) -> str:
         """Puts the constraints themselves where the runner has their rows' names."""

@@ -30,7 +30,8 @@ def plot(
     others = [pair for k, pair in enumerate(zip(subject.inputs, subject.axes)) if k != along]
 
     axes = axes or pyplot.subplots(layout="constrained")[1]
-    entries, marks = [], {"proved bound": _BOUND}
+    entries: list[tuple[Line2D, str]] = []
+    marks = {"proved bound": _BOUND}
     for where in np.ndindex(lines.shape[:-1]):
         own = [summaries[index] for index in lines[where]]
         costs = np.array([it.primal_bound for it in own], dtype=float)

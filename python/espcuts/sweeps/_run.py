@@ -38,7 +38,9 @@ def sweep(
         raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
     # A bad option is the caller's error, and no point's.
     task.run(Program(["x"], {}, []), {}, replace(options, threads=1, verbose=False))
-    run = _Run(subject, options, executor, None if folder is None else Folder(folder, subject.inputs))
+    run = _Run(
+        subject, options, executor, None if folder is None else Folder(folder, subject.inputs)
+    )
     try:
         run.resume()
         interval = 0.1 if sys.stderr and sys.stderr.isatty() or "ipykernel" in sys.modules else 10

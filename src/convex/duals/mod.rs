@@ -38,6 +38,7 @@ pub fn at(
     effort: &Effort,
     most_work: u64,
 ) -> Option<Duals> {
+    (path::least_work(model.nodes.len()) <= most_work).then_some(())?;
     let scaled = Scaled::new(model, units, solution)?;
     let follow = |&barrier: &f64| path::follow(&scaled, barrier, effort, most_work);
     let end = FIRST_BARRIERS.iter().filter_map(follow).find(|end| end.error <= TRUSTED)?;

@@ -13,6 +13,7 @@ use crate::model::Hessian;
 
 const MAX_STEPS: usize = 80;
 const LAST_BARRIER: f64 = 1e-12;
+const FASTEST_FALL: f64 = 0.02;
 const PULL_PER_BARRIER: f64 = 10.0;
 const REGULARIZATION: f64 = 1e-9;
 const GOAL: f64 = 1e-9;
@@ -24,7 +25,8 @@ const LONGEST_MOVE: f64 = 0.5;
 const HALVINGS: usize = 30;
 
 /// The work of a step's derivatives, for each node.
-const WORK_PER_NODE: usize = 1500;
+const WORK_PER_NODE: usize = 500;
+const FEWEST_STEPS: usize = 6;
 
 pub struct End {
     pub values: Vec<f64>,
@@ -39,6 +41,10 @@ struct Iterate {
     /// By limit. An equation's slack is zero.
     slacks: Vec<f64>,
     multipliers: Vec<f64>,
+}
+
+pub fn least_work(nodes: usize) -> u64 {
+    (FEWEST_STEPS * WORK_PER_NODE * nodes) as u64
 }
 
 /// The best point on the way.
@@ -69,7 +75,7 @@ pub fn follow(scaled: &Scaled, mut barrier: f64, effort: &Effort, most_work: u64
             break;
         }
         let level = products().sum::<f64>() / products().count().max(1) as f64;
-        barrier = (level.min(barrier) * (1.0 - length).powi(2).max(0.1)).max(LAST_BARRIER);
+        barrier = (level.min(barrier) * (1.0 - length).powi(2).max(FASTEST_FALL)).max(LAST_BARRIER);
         let (pull, count) = (PULL_PER_BARRIER * barrier, gradient.len());
         let damping = pull + REGULARIZATION + 0.1 * residual.min(1.0);
         let mut rows: Vec<_> = (0..count).map(|j| vec![(j, damping)]).collect();

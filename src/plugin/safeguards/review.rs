@@ -109,7 +109,7 @@ fn next_to_pole(bound: f64) -> String {
 fn at_brink(name: &str, value: f64) -> String {
     format!(
         "An expression in {name} is {value:.1e} at the best point, and better points may lie beyond \
-         the numbers that the search covers. Scale it, or write a logarithm of a product as a sum."
+         the numbers that the search covers. Bound or scale it, or write a logarithm of a product as a sum."
     )
 }
 

@@ -8,6 +8,8 @@ use super::graph::{Graph, Id, Operator};
 use crate::model::Function::Exp;
 use crate::model::Interval;
 
+const MODERATE: f64 = 1e6;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Direction {
     smaller: bool,
@@ -19,6 +21,11 @@ impl Direction {
     pub const SMALLER: Self = Self { smaller: true, larger: false };
     pub const LARGER: Self = Self { smaller: false, larger: true };
     const BOTH: Self = Self { smaller: true, larger: true };
+
+    /// Whether a maximum or a minimum is pressed against its operands.
+    pub fn presses(self, operator: Operator) -> bool {
+        self == if operator == Operator::Max { Self::SMALLER } else { Self::LARGER }
+    }
 
     fn reversed(self) -> Self {
         Self { smaller: self.larger, larger: self.smaller }
@@ -57,10 +64,15 @@ pub fn of_nodes(graph: &Graph, rows: &[Row], ranges: &[Interval]) -> Vec<Directi
 
     for id in graph.ids().rev() {
         let (own, operands) = (directions[id], graph.operands(id));
+        let is_pressed = own.presses(graph.operator(id));
         let scaled_by = |other: Id| firm_range(other).map_or(Direction::BOTH, |it| own.times(it));
         for (place, &operand) in operands.iter().enumerate().filter(|_| own != Direction::UNUSED) {
             use Operator::*;
             directions[operand].join(match (graph.operator(id), place) {
+                // Under an absolute value, a huge stand-in would drown the other operand's digits.
+                (Min | Max, _) if !is_pressed && ranges[operand].magnitude() > MODERATE => {
+                    Direction::BOTH
+                }
                 (Defined(_) | Sum | Min | Max | Call(Exp) | Tanh | Sinh, _) | (Minus, 0) => own,
                 (Minus | Negate, _) => own.reversed(),
                 (Product, _) if operands.len() == 2 => scaled_by(operands[1 - place]),

@@ -90,8 +90,8 @@ impl Rewriter<'_> {
         let replacement = match self.graph.operator(id) {
             // An unused defined variable must not bring in rows.
             _ if direction == Direction::UNUSED => self.graph.number(0.0),
-            Max => self.extremum(id, 1.0, direction == Direction::SMALLER),
-            Min => self.extremum(id, -1.0, direction == Direction::LARGER),
+            Max => self.extremum(id, 1.0, direction.presses(Max)),
+            Min => self.extremum(id, -1.0, direction.presses(Min)),
             Tanh => self.tanh(operands[0]),
             Sinh => self.half_of_exponentials(Minus, operands[0]),
             Cosh => self.half_of_exponentials(Sum, operands[0]),
