@@ -151,6 +151,16 @@ def test_a_signomial_program_with_two_valleys():
     assert supply.dual_value == approx(slope, rel=1e-3)
 
 
+@pytest.mark.parametrize("power", [1, 12])
+@pytest.mark.filterwarnings("ignore:A gap limit")
+def test_duals_do_not_depend_on_the_gap(power):
+    x, y = cp.Variable(pos=True, value=3), cp.Variable(pos=True, value=2)
+    limit = 4 / x <= y + 1e-9 * x**2
+    problem = cp.Problem(cp.Minimize(x**power + y**power), [limit, x <= 100])
+    assert solve(problem, gap=10) >= 2 * 2**power * (1 - 1e-6)
+    assert limit.dual_value == approx(power / 2, rel=1e-4)
+
+
 def test_a_maximum_that_gains_from_being_large():
     x = cp.Variable(2, pos=True)
     problem = cp.Problem(cp.Minimize(x[0] + 3 * x[1]), [cp.maximum(x[0], 4 * x[1]) >= 8, x >= 1])

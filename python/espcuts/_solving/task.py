@@ -129,6 +129,8 @@ def _with_root_of_cost(program: Program, start: Mapping[str, float], options: Op
     for key in ("primal_bound", "dual_bound"):
         report[key] = report[key] and min(max(report[key], 0.0), 1e19) ** _ROOT
     report["gap"] = report["gap"] and min(1 + report["gap"], 1e19) ** _ROOT - 1
-    for values in report.get("duals", {}).values():
+    duals = report.get("duals")
+    root = duals["at"].pop(name) if duals else root
+    for values in (duals["constraints"], duals["variables"]) if duals else ():
         values.update({key: it and it * _ROOT * root ** (_ROOT - 1) for key, it in values.items()})
     return report

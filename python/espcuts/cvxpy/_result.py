@@ -64,7 +64,8 @@ def read(translation: Translation, report: Report, options: Options) -> Result:
         variables = translation.problem.variables()
         solution = {it: padded[translation.numbers[it.id]] for it in variables}
         if status == "optimal" and "duals" in report:
-            duals = _duals(translation, point, report["duals"]["constraints"])
+            optimum = list(report["duals"]["at"].values())
+            duals = _duals(translation, optimum, report["duals"]["constraints"])
     if report["conflict"]:
         sources = (_source(translation, row) for row in report["conflict"])
         parts = {id(it): it for it in (getattr(it, "constraint", it) for it in sources)}

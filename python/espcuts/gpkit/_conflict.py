@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._solving import task
-from .._solving.task import Options
+from .._solving.task import Options, Report
 from ._library import gpkit
 from ._result import Result
 from ._structure import quote
@@ -31,21 +31,26 @@ def explained(
     limit = math.inf if options.time_limit is None else options.time_limit
     deadline = time.monotonic() + min(limit, _MOST_SOLVES_AT_THAT * seconds)
 
-    def least(relation: Relation, among: Sequence[Relation]) -> float | None:
-        """Infinite if the others conflict without it, and None if that is not decided in time."""
+    def solve(cost: list[Term], relations: Sequence[Relation]) -> Report:
         if (left := min(seconds, deadline - time.monotonic())) <= 0:
-            return None
-        others = [other for other in among if other is not relation]
-        at_least_one = Relation(None, [Term({_FACTOR.key: -1}, 1.0), Term({}, -1.0)])
-        relations = [*others, *_relaxed(translation, relation), at_least_one]
-        program, _ = translation.program_of([Term({_FACTOR.key: 1}, 1.0)], relations)
+            return task.empty_report("time_limit")
+        program, _ = translation.program_of(cost, relations)
         report = task.run(program, {}, Options(left, 1e-6, flags=("--no-conflict",)))
         if report["status"] == "interrupted":
             raise KeyboardInterrupt
+        return report
+
+    def least(relation: Relation, among: Sequence[Relation]) -> float | None:
+        """Infinite if the others conflict without it, and None if that is not decided in time."""
+        others = [other for other in among if other is not relation]
+        at_least_one = Relation(None, [Term({_FACTOR.key: -1}, 1.0), Term({}, -1.0)])
+        relations = [*others, *_relaxed(translation, relation), at_least_one]
+        report = solve([Term({_FACTOR.key: 1}, 1.0)], relations)
         if report["status"] == "infeasible":
             return math.inf
-        is_known = report["status"] != "unverified" and (report["gap"] or 0) <= 1e-3
-        return report["primal_bound"] - 1 if is_known and report["dual_bound"] else None
+        is_close = report["gap"] is not None and report["gap"] <= 1e-3
+        is_known = is_close and report["status"] != "unverified"
+        return report["primal_bound"] - 1 if is_known else None
 
     members = translation.relations_named(rows)
     gives: list[float | None] = []
@@ -53,7 +58,7 @@ def explained(
         give = least(relation, members)
         # The runner lets a variable be zero, and so may keep a row only for its division by that.
         others = [other for other in members if other is not relation]
-        if give == math.inf and others and _is_infeasible(translation, others, seconds):
+        if give == math.inf and others and solve([], others)["status"] == "infeasible":
             members = others
         else:
             gives.append(None if give == math.inf else give)
@@ -64,16 +69,11 @@ def explained(
             gives[k], is_enough[k] = give, True
 
     warnings = [it for it in result.warnings if not it.startswith(_RUNNERS_SENTENCE)]
-    named = [row.removeprefix("choices_of_") for row in rows if row.startswith("choices_of_")]
-    warnings.append(_sentence(members, gives, is_enough, has_choices=bool(named)))
+    keys = {key for relation in members for term in relation.terms for key in term.exponents}
+    has_choices = not keys.isdisjoint(translation.choices)
+    warnings.append(_sentence(members, gives, is_enough, has_choices=has_choices))
     conflict = [relation.constraint for relation in members]
     return replace(result, warnings=warnings, conflict=conflict, give=gives)
-
-
-def _is_infeasible(translation: Translation, relations: list[Relation], seconds: float) -> bool:
-    program, _ = translation.program_of([], relations)
-    report = task.run(program, {}, Options(seconds, flags=("--no-conflict",)))
-    return bool(report["status"] == "infeasible")
 
 
 def _relaxed(translation: Translation, relation: Relation) -> list[Relation]:

@@ -28,6 +28,8 @@ pub struct Duals {
     /// The same for bounds, and for a fixed or integer variable by its value. It is not finite
     /// where a root of zero makes the slope infinite.
     pub variables: Vec<f64>,
+    /// The local optimum at which they hold.
+    pub point: Vec<f64>,
 }
 
 /// `None` at a kink, where no multipliers exist, and if that takes more than `most_work`.

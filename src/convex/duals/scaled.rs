@@ -103,6 +103,7 @@ impl<'a> Scaled<'a> {
         let mut duals = Duals {
             rows: vec![0.0; self.model.rows.len()],
             variables: self.sizes.iter().zip(slopes).map(held).collect(),
+            point: values[..self.sizes.len()].to_vec(),
         };
         for (limit, y) in self.limits.iter().zip(multipliers) {
             let own = match limit.row {

@@ -38,6 +38,7 @@ fn a_budget_is_worth_its_derivative_in_any_units_and_from_a_rough_solution() {
         let found = duals(&model, &rough).unwrap();
         assert_near(&found.rows, &[-1.0, -degree * output(&best) / budget, 0.0]);
         assert_near(&found.variables, &[0.0; 5]);
+        assert_near(&found.point, &best);
     }
 }
 

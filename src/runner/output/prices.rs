@@ -16,6 +16,8 @@ pub const NONE_FOUND: &str = "No dual values were found. The optimum may lie at 
 pub struct Prices {
     pub constraints: Vec<(String, f64)>,
     pub variables: Vec<(String, f64)>,
+    /// The local optimum next to the solution, at which they hold.
+    pub point: Vec<(String, f64)>,
 }
 
 pub fn find(
@@ -31,9 +33,12 @@ pub fn find(
     let mut order: Vec<usize> = (0..vars.len()).collect();
     order.retain(|&j| internal::is_users(&model.variables[j]));
     order.sort_by_key(|&j| vars[j].index());
-    let of_variable = |j: usize| (model.variables[j].name.clone(), found.variables[j] + 0.0);
+    let named = |values: &[f64]| {
+        order.iter().map(|&j| (model.variables[j].name.clone(), values[j] + 0.0)).collect()
+    };
     Some(Prices {
         constraints: rows.map(|(row, value)| (row.name.clone(), value + 0.0)).collect(),
-        variables: order.into_iter().map(of_variable).collect(),
+        variables: named(&found.variables),
+        point: named(&found.point),
     })
 }

@@ -100,9 +100,8 @@ impl Report {
             result["error"] = json!(error);
         }
         result["solution"] = self.variables.as_deref().map(object).into();
-        if let Some(Prices { constraints, variables }) = &self.prices {
-            result["duals"] =
-                json!({ "constraints": object(constraints), "variables": object(variables) });
+        if let Some(Prices { constraints, variables, point }) = &self.prices {
+            result["duals"] = json!({ "constraints": object(constraints), "variables": object(variables), "at": object(point) });
         }
         result
     }
