@@ -169,6 +169,8 @@ impl<'a> Job<'a> {
         let trials = Trials::new(self.arguments, report.outcome.seconds, limit, &should_stop);
         advice::add(&mut report, scip, &written, &trials);
         if let Some(work) = self.work_for_prices.filter(|_| report.status() == "optimal") {
+            // One factorization looks at no clock, so it gets the work that the time allows.
+            let work = work.min((1e9 * (limit - report.outcome.seconds)) as u64);
             report.prices = prices::find(scip, &written, work, &|| trials.is_out_of_time());
             let is_missed = self.arguments.duals && report.prices.is_none();
             report.warnings.extend(is_missed.then(|| prices::NONE_FOUND.into()));

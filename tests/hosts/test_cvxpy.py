@@ -161,6 +161,12 @@ def test_duals_do_not_depend_on_the_gap(power):
     assert limit.dual_value == approx(power / 2, rel=1e-4)
 
 
+def test_a_sum_of_many_terms():
+    x = cp.Variable(100, pos=True)
+    problem = cp.Problem(cp.Minimize(sum(x[j] + (j + 1) ** 2 / x[j] for j in range(100))))
+    assert solve(problem) == approx(100 * 101, rel=1e-4)
+
+
 def test_a_maximum_that_gains_from_being_large():
     x = cp.Variable(2, pos=True)
     problem = cp.Problem(cp.Minimize(x[0] + 3 * x[1]), [cp.maximum(x[0], 4 * x[1]) >= 8, x >= 1])

@@ -37,9 +37,11 @@ class Call:
         return self.arguments[0]
 
 
-def each(function: Callable[..., Signomial], *arrays: Any) -> Array:
-    together = np.broadcast(*arrays)
-    return array([function(*elements) for elements in together], together.shape)
+def each(function: Callable[..., Signomial], *arrays: NDArray[Any]) -> Array:
+    """Applies it to the elements that NumPy's broadcasting brings together."""
+    shape = np.broadcast_shapes(*{it.shape for it in arrays})
+    flat = (it.flat if it.shape == shape else np.broadcast_to(it, shape).flat for it in arrays)
+    return array([function(*elements) for elements in zip(*flat)], shape)
 
 
 def array(elements: Sequence[Signomial], shape: tuple[int, ...]) -> Array:
@@ -186,6 +188,11 @@ def _squares_over(call: Call, parts: list[Signomial]) -> Signomial:
     return algebra.times(squares, algebra.power(call.arguments[1].item(), -1.0))
 
 
+def _trace(call: Call) -> Array:
+    diagonals = np.diagonal(call.first, 0, -2, -1).reshape(call.atom.size, -1)
+    return array(list(map(total, diagonals)), (-1,))
+
+
 def _kronecker(call: Call) -> Array:
     left, right = map(np.atleast_2d, call.arguments)
     return each(call.algebra.times, left[:, None, :, None], right[None, :, None, :])
@@ -225,7 +232,7 @@ ATOMS: dict[str, Callable[[Call], Array]] = {
     "kron": _kronecker,
     "Sum": _along_axes(lambda _, parts: total(parts)),
     "Prod": _along_axes(lambda c, parts: c.algebra.product(parts)),
-    "Trace": lambda c: each(lambda *own: total(own), *np.diagonal(c.first, 0, -2, -1).T),
+    "Trace": _trace,
     "cumsum": lambda c: _running(c, lambda a, b: total([a, b])),
     "cumprod": lambda c: _running(c, c.algebra.times),
     "maximum": _elementwise(lambda c, *parts: _extremum(c, "max", parts)),

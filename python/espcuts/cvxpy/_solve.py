@@ -41,21 +41,23 @@ def solve(
     threads: int = 1,
     parameters: Mapping[str, bool | float | str] | None = None,
     explain: bool = False,
+    duals: bool = True,
 ) -> float | None:
     """Finds the global optimum and proves it. `problem.solve(method="espcuts", ...)` calls this.
 
-    The search ends within the relative `gap`, after `time_limit` seconds, or on Ctrl-C. `gp` chooses
-    the dual values of CVXPY's `solve(gp=True)` or those of its `solve()`. With `warm_start`, the
-    variables' values are a starting point. `parameters` are SCIP's, and `explain` has an infeasible
-    problem's conflict found at any cost. Raises TranslationError for what it does not take,
-    ValueError for a bad option, and `cvxpy.SolverError` if it can neither decide nor give a point.
+    The search ends within the relative `gap`, after `time_limit` seconds, or on Ctrl-C. `gp`
+    chooses the dual values of CVXPY's `solve(gp=True)` or those of its `solve()`. With
+    `warm_start`, the variables' values are a starting point. `parameters` are SCIP's, and `explain`
+    has an infeasible problem's conflict found at any cost. Without `duals`, no time goes to dual
+    values. Raises TranslationError for what it does not take, ValueError for a bad option, and
+    `cvxpy.SolverError` if it can neither decide nor give a point.
     """
     if not isinstance(problem, cvxpy.Problem):
         raise TypeError(f"problem must be a cvxpy.Problem, not {type(problem).__name__}")
     began = time.perf_counter()
     translation = Translation(problem, gp)
     setup_time = time.perf_counter() - began
-    flags = ("--duals", *["--explain"] * explain)
+    flags = ("--duals",) * duals + ("--explain",) * explain
     options = Options(time_limit, gap, threads, parameters or {}, verbose, flags)
     try:
         report = task.run(translation.program, translation.start() if warm_start else {}, options)
