@@ -73,6 +73,14 @@ def run(program: Program, start: Mapping[str, float], options: Options) -> Repor
     return report
 
 
+def with_conflict(program: Program, report: Report, options: Options) -> Report:
+    """Adds the conflict to the report of an infeasible program that was solved without one."""
+    if report["status"] != "infeasible" or report["conflict"]:
+        return report
+    again = run(program, {}, replace(options, flags=("--explain",)))
+    return report | {key: again[key] for key in ("conflict", "warnings") if again["conflict"]}
+
+
 def empty_report(status: str, *warnings: str) -> Report:
     """For a program that no solver has seen."""
     missing = dict.fromkeys(["primal_bound", "dual_bound", "gap", "violation", "conflict"])

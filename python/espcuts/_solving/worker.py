@@ -100,7 +100,7 @@ class _Worker:
 
 
 _alive: "weakref.WeakSet[_Worker]" = weakref.WeakSet()
-_idle: list[_Worker] = []
+_idle: deque[_Worker] = deque()
 
 
 def ask(arguments: Sequence[str], *, verbose: bool) -> dict[str, Any]:
@@ -120,12 +120,18 @@ def ask(arguments: Sequence[str], *, verbose: bool) -> dict[str, Any]:
     return dict(answer["result"])
 
 
+def keep_a_spare() -> None:
+    """With two workers in turns, no solve waits while its own prepares a fresh SCIP."""
+    if len(_idle) < 2:
+        _idle.append(_Worker(_surroundings()))
+
+
 def _begin(arguments: Sequence[str]) -> _Worker:
     """A worker that has taken the request. One that has ended while it waited is replaced."""
     surroundings = _surroundings()
     while True:
         try:
-            worker, is_new = _idle.pop(), False
+            worker, is_new = _idle.popleft(), False
         except IndexError:
             worker, is_new = _Worker(surroundings), True
         try:

@@ -4,11 +4,13 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from cvxpy.constraints import FiniteSet
 
+from .._solving.outcome import Outcome, fields_of
 from .._solving.program import Program, Signomial
 from .._solving.task import Options, Report
 from ._translation import Relation, Translation, quote
@@ -20,20 +22,9 @@ _ROW = re.compile(r"(?<!\S)(?:constraint|operator)_\d+_")
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Outcome):
     """What a solve found and proved."""
 
-    status: str
-    """As in the runner's JSON: "optimal", "infeasible", "time_limit", "unverified" and so on."""
-    primal_bound: float | None = None
-    """The solution's objective value."""
-    dual_bound: float | None = None
-    """No solution is better. None if there is no finite bound."""
-    gap: float | None = None
-    violation: float | None = None
-    warnings: list[str] = field(default_factory=list)
-    nodes: int = 0
-    time: float = 0.0
     solution: dict[Any, Any] | None = field(default=None, repr=False)
     """The value of each variable, in the best solution found."""
     duals: dict[Any, Any] | None = field(default=None, repr=False)
@@ -47,13 +38,9 @@ class Result:
 
 
 def read(translation: Translation, report: Report, options: Options) -> Result:
-    status, same = (
-        report["status"],
-        ("primal_bound", "dual_bound", "gap", "violation", "nodes", "time"),
-    )
-    warnings = [_ROW.sub(lambda row: _named(translation, row[0]), it) for it in report["warnings"]]
-    if "error" in report:
-        warnings.append(f"SCIP aborted the solve: {report['error']}")
+    reword = partial(_ROW.sub, lambda row: _named(translation, row[0]))
+    fields = fields_of(report, translation.warnings, reword)
+    status, warnings = fields.pop("status"), fields["warnings"]
     if status == "optimal" and translation.has_positive_cost and _is_open(report, options):
         status = "unverified"
         warnings.append("The objective is too near zero to tell from its bound, or falls for ever.")
@@ -72,16 +59,9 @@ def read(translation: Translation, report: Report, options: Options) -> Result:
         conflict = [
             it for it in translation.problem.constraints if parts.pop(id(it), None) is not None
         ]
-        if not warnings:
+        if not report["warnings"]:
             warnings.append(f"{_named(translation, report['conflict'][0])} cannot hold.")
-    return Result(
-        status,
-        **{key: report[key] for key in same},
-        warnings=[*dict.fromkeys(translation.warnings), *warnings],
-        solution=solution,
-        duals=duals,
-        conflict=conflict,
-    )
+    return Result(status, **fields, solution=solution, duals=duals, conflict=conflict)
 
 
 def _source(translation: Translation, row: str) -> Any:

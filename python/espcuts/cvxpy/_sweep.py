@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import cvxpy
 import numpy as np
 
 from .._solving import task
+from .._solving.outcome import Outcome
 from .._solving.program import Program
 from .._solving.task import Options, Report
 from ..sweeps import Study, _run
@@ -76,8 +77,8 @@ class _Subject:
         with _set_to(self._given | swept):
             return _Point(Translation(self.problem, self.gp), self.options)
 
-    def failure(self, summary: Summary) -> Result:
-        return Result(summary.status, warnings=list(summary.warnings))
+    def failure(self, outcome: Outcome) -> Result:
+        return Result(**vars(outcome))
 
 
 @dataclass(frozen=True)
@@ -97,14 +98,10 @@ class _Point:
             for variable, value in (it.solution or {}).items()
             for index, element in np.ndenumerate(value)
         ]
-        return Summary(
-            it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values
-        )
+        return Summary(it, values)
 
     def result(self, report: Report) -> Result:
-        if report["status"] == "infeasible" and not report["conflict"]:
-            again = task.run(self.program, {}, replace(self.options, flags=("--explain",)))
-            report = report | {key: again[key] for key in ("conflict", "warnings")}
+        report = task.with_conflict(self.program, report, self.options)
         return _result.read(self.translation, report, self.options)
 
 

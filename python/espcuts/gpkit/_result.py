@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .._solving.outcome import Outcome, fields_of
 from .._solving.task import Options, Report
 from . import _design
 from ._design import TOLERANCE, Design
@@ -10,23 +11,9 @@ from ._translation import Translation
 
 
 @dataclass(frozen=True)
-class Result:
-    """What `solve` found and proved. Bounds are plain numbers in the cost's units."""
+class Result(Outcome):
+    """What `solve` found and proved."""
 
-    status: str
-    """As in the runner's JSON: "optimal", "infeasible", "time_limit", "unverified" and so on."""
-    primal_bound: float | None = None
-    """The solution's cost."""
-    dual_bound: float | None = None
-    """No design costs less. None if there is no finite bound."""
-    gap: float | None = None
-    """(primal_bound - dual_bound) / dual_bound. None if that is infinite."""
-    violation: float | None = None
-    """The solution's worst relative violation of a constraint."""
-    warnings: list[str] = field(default_factory=list)
-    nodes: int = 0
-    time: float = 0.0
-    """The seconds of the search, which `time_limit` limits."""
     solution: Any = field(default=None, repr=False)
     """For the best design found: a `Solution`, or classic GPkit's `SolutionArray`. Else None."""
     conflict: list[Any] | None = field(default=None, repr=False)
@@ -39,11 +26,8 @@ def judge(
     translation: Translation, report: Report, options: Options
 ) -> tuple[Result, Design | None]:
     """The result without GPkit's solution, and the design if there is one."""
-    warnings = translation.warnings + list(map(translation.reword, report["warnings"]))
-    if "error" in report:
-        warnings.append(f"SCIP aborted the solve: {report['error']}")
-    same = {key: report[key] for key in ("status", "dual_bound", "violation", "nodes", "time")}
-    result = Result(**same, warnings=warnings)
+    fields = fields_of(report, translation.warnings, translation.reword)
+    result = replace(Result(**fields), primal_bound=None, gap=None)
     if report["solution"] is None:
         return result, None
 

@@ -4,12 +4,13 @@ import os
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._solving import task
+from .._solving.outcome import Outcome
 from .._solving.program import Program
 from .._solving.task import Options, Report
 from ..sweeps import Study, _run
@@ -65,8 +66,8 @@ class _Subject:
             swept.update(zip(keys, numbers, strict=True))
         return _Point(Translation(self.structure, swept), self.options)
 
-    def failure(self, summary: Summary) -> Result:
-        return Result(summary.status, warnings=list(summary.warnings))
+    def failure(self, outcome: Outcome) -> Result:
+        return Result(**vars(outcome))
 
     def _keys_of(self, name: Any) -> list[VarKey]:
         keys = _library.keys_of(self.structure.model, name)
@@ -93,15 +94,11 @@ class _Point:
         name, keys = self.translation.structure.name, self.translation.variables
         labels = (Label(name(key), _library.units_of(key)) for key in keys)
         values = list(zip(labels, design.values)) if design else []
-        return Summary(
-            it.status, it.primal_bound, it.dual_bound, it.gap, it.time, it.warnings, values
-        )
+        return Summary(it, values)
 
     def result(self, report: Report) -> Result:
         began = time.monotonic()
-        if report["status"] == "infeasible" and not report["conflict"]:
-            again = task.run(self.program, {}, replace(self.options, flags=("--explain",)))
-            report = report | {"conflict": again["conflict"]}
+        report = task.with_conflict(self.program, report, self.options)
         return complete(self.translation, report, self.options.after(time.monotonic() - began))
 
 

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._solving.outcome import Outcome
 from .._solving.task import Options, Report, empty_report
-from ._subject import Label, Summary, Value
+from ._subject import Label, Value
 
 FORMAT_VERSION = 1
 
@@ -67,7 +68,7 @@ class Folder:
             yield record
 
     def store(
-        self, values: Sequence[Value], model: str, options: Options, row: Summary, report: Report
+        self, values: Sequence[Value], model: str, options: Options, row: Outcome, report: Report
     ) -> None:
         inputs = zip(self._inputs, _plain(values))
         stored = {

@@ -8,7 +8,8 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ._subject import Label, Subject, Summary, Value
+from .._solving.outcome import Outcome
+from ._subject import Label, Subject, Value
 
 _MOST_IN_LEGEND = 10
 _BOUND: dict[str, Any] = {"linestyle": "--", "linewidth": 1, "marker": "_"}
@@ -17,7 +18,7 @@ _MISSING: dict[str, Any] = {"linestyle": "", "marker": "x"}
 
 
 def plot(
-    subject: Subject[Any], summaries: Sequence[Summary], x: int | str | None, axes: Any
+    subject: Subject[Any], outcomes: Sequence[Outcome], x: int | str | None, axes: Any
 ) -> Figure:
     along = _position(subject, x)
     label, places = subject.inputs[along], subject.axes[along]
@@ -26,14 +27,14 @@ def plot(
     order = np.argsort(places)
     xs = np.array(places)[order]
     shape = list(map(len, subject.axes))
-    lines = np.moveaxis(np.arange(len(summaries)).reshape(shape), along, -1)[..., order]
+    lines = np.moveaxis(np.arange(len(outcomes)).reshape(shape), along, -1)[..., order]
     others = [pair for k, pair in enumerate(zip(subject.inputs, subject.axes)) if k != along]
 
     axes = axes or pyplot.subplots(layout="constrained")[1]
     entries: list[tuple[Line2D, str]] = []
     marks = {"proved bound": _BOUND}
     for where in np.ndindex(lines.shape[:-1]):
-        own = [summaries[index] for index in lines[where]]
+        own = [outcomes[index] for index in lines[where]]
         costs = np.array([it.primal_bound for it in own], dtype=float)
         bounds = np.array([it.dual_bound for it in own], dtype=float)
         (line,) = axes.plot(xs, costs, marker="o" if len(xs) <= 50 else ".", markersize=4)

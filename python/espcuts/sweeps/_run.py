@@ -12,7 +12,8 @@ from typing import Generic, TypeVar
 
 from tqdm import tqdm
 
-from .._solving import task
+from .._solving import task, worker
+from .._solving.outcome import Outcome
 from .._solving.program import Program
 from .._solving.task import Options, Report
 from ._folder import Folder, Record
@@ -22,6 +23,7 @@ from ._subject import Point, Subject, Summary
 
 R = TypeVar("R")
 
+_WORTH_A_SPARE = 50
 _MOST_SUBMITTED = 1024
 """Each submitted point holds a copy of the model."""
 
@@ -43,6 +45,8 @@ def sweep(
     )
     try:
         run.resume()
+        if executor is None and len(run.grid) - len(run.ended) >= _WORTH_A_SPARE:
+            worker.keep_a_spare()
         interval = 0.1 if sys.stderr and sys.stderr.isatty() or "ipykernel" in sys.modules else 10
         counts = {"total": len(run.grid), "initial": len(run.ended)}
         with tqdm(**counts, unit="point", disable=not progress, mininterval=interval) as bar:
@@ -53,9 +57,9 @@ def sweep(
     finally:
         for future in list(run.submitted):
             future.cancel()
-    unsolved = Ended(Summary("interrupted", None, None, None, 0.0, ["The sweep was interrupted."]))
+    unsolved = Ended(Summary(Outcome("interrupted", warnings=["The sweep was interrupted."])))
     ended = [run.ended.get(index, unsolved) for index in range(len(run.grid))]
-    if failed := [it.summary for it in ended if it.summary.status == "error"]:
+    if failed := [it.outcome for it in ended if it.outcome.status == "error"]:
         cause = " ".join(failed[0].warnings)
         warnings.warn(f"{len(failed)} of {len(ended)} points failed. {cause}", stacklevel=3)
     return Study(subject, run.grid, ended)
@@ -155,9 +159,9 @@ class _Run(Generic[R]):
     def _end(self, index: int, point: Point[R], report: Report, start: Start) -> None:
         self._note(index, point, report, start)
         if self.folder is not None:
-            summary, digest = self.ended[index].summary, point.program.digest()
+            outcome, digest = self.ended[index].outcome, point.program.digest()
             try:
-                self.folder.store(self.grid[index], digest, self.options, summary, report)
+                self.folder.store(self.grid[index], digest, self.options, outcome, report)
             except OSError as error:
                 cause = f"{self.folder.path}: {error.strerror}"
                 warnings.warn(f"a point of the sweep is not stored in {cause}", stacklevel=1)
@@ -168,7 +172,7 @@ class _Run(Generic[R]):
 
     def _fail(self, index: int, start: Start, error: Exception) -> None:
         cause = f"{type(error).__name__}: {error}"
-        self.ended[index] = Ended(Summary("error", None, None, None, 0.0, [cause]))
+        self.ended[index] = Ended(Summary(Outcome("error", warnings=[cause])))
         self.frontier.end(index, start)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
+from .._solving.outcome import Outcome
 from .._solving.task import Report
 from ._subject import Subject, Summary, Value
 
@@ -23,6 +24,10 @@ class Ended:
     summary: Summary
     report: Report | None = None
     """None if no solver has seen the point."""
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.summary.outcome
 
 
 class Study(Sequence[R]):
@@ -53,14 +58,14 @@ class Study(Sequence[R]):
         if index not in self._results:
             ended, subject = self._ended[index], self._subject
             self._results[index] = (
-                subject.failure(ended.summary)
+                subject.failure(ended.outcome)
                 if ended.report is None
                 else subject.at(self._grid[index]).result(ended.report)
             )
         return self._results[index]
 
     def __repr__(self) -> str:
-        counts = Counter(ended.summary.status for ended in self._ended).most_common()
+        counts = Counter(ended.outcome.status for ended in self._ended).most_common()
         inputs = ", ".join(label.name for label in self._subject.inputs)
         return f"<Study over {inputs}: {', '.join(f'{n} {status}' for status, n in counts)}>"
 
@@ -80,7 +85,7 @@ class Study(Sequence[R]):
         _require("matplotlib")
         from ._plot import plot
 
-        return plot(self._subject, [ended.summary for ended in self._ended], x, axes)
+        return plot(self._subject, [ended.outcome for ended in self._ended], x, axes)
 
 
 def _require(package: str) -> None:

@@ -1,9 +1,9 @@
 """What a sweep needs of a modelling language."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+from .._solving.outcome import Outcome
 from .._solving.program import Program
 from .._solving.task import Report
 
@@ -21,16 +21,10 @@ class Label(NamedTuple):
         return f"{self.name} [{self.units}]" if self.units else self.name
 
 
-@dataclass(frozen=True)
-class Summary:
+class Summary(NamedTuple):
     """A point's row of the table."""
 
-    status: str
-    primal_bound: float | None
-    dual_bound: float | None
-    gap: float | None
-    time: float
-    warnings: Sequence[str]
+    outcome: Outcome
     values: Sequence[tuple[Label, float]] = ()
 
 
@@ -59,7 +53,7 @@ class Subject(Protocol[R_co]):
 
     def at(self, values: Sequence[Value]) -> Point[R_co]: ...
 
-    def failure(self, summary: Summary) -> R_co:
+    def failure(self, outcome: Outcome) -> R_co:
         """The result of a point that was never solved."""
         ...
 

@@ -18,20 +18,20 @@ def table(
 ) -> DataFrame:
     units = dict.fromkeys(_NUMBERS[:2], subject.cost.units) | {"time": "s"}
     rows = []
-    for values, summary in zip(grid, summaries):
+    for values, (outcome, variables) in zip(grid, summaries):
         inputs = [it for pair in zip(subject.inputs, values) for it in _elements(*pair)]
         seen, cells = Counter(_OWN), []
-        for label, value in [*inputs, *summary.values]:
+        for label, value in [*inputs, *variables]:
             seen[title := str(label)] += 1
             if seen[title] > 1:
                 title = f"{title} ({seen[title]})"
             units[title] = label.units
             cells.append((title, value))
-        row: dict[str, Any] = dict(cells[: len(inputs)], status=summary.status)
-        row |= {key: np.nan if (it := getattr(summary, key)) is None else it for key in _NUMBERS}
+        row: dict[str, Any] = dict(cells[: len(inputs)], status=outcome.status)
+        row |= {key: np.nan if (it := getattr(outcome, key)) is None else it for key in _NUMBERS}
         row |= {"cost_units": subject.cost.units} if subject.cost.units else {}
         rows.append(row | dict(cells[len(inputs) :]))
-    frame = DataFrame(rows).assign(warnings=[" ".join(it.warnings) for it in summaries])
+    frame = DataFrame(rows).assign(warnings=[" ".join(it.outcome.warnings) for it in summaries])
     frame.attrs["units"] = {title: own for title, own in units.items() if own}
     return frame
 
