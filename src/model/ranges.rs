@@ -1,6 +1,6 @@
 //! An interval around the values of each node, at the points of a box where the node is defined.
 
-use super::{Function, Interval, Model, Node};
+use super::{Function, Interval, Model, Node, Variable};
 
 impl Model {
     /// The ranges within the variables' own bounds.
@@ -15,6 +15,39 @@ impl Model {
             ranges.push(if range.lower <= range.upper { range } else { Interval::ENTIRE });
         }
         ranges
+    }
+
+    /// The variables' bounds, with those that a root or a linear row in one variable states.
+    pub fn stated_bounds(&self, takes_rows: impl Fn(&Variable) -> bool) -> Vec<Interval> {
+        let mut bounds: Vec<Interval> = self.variables.iter().map(|v| v.bounds).collect();
+        let mut is_used = vec![false; self.nodes.len()];
+        self.rows.iter().for_each(|row| is_used[row.body] = true);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if is_used[index] {
+                node.children().for_each(|child| is_used[child] = true);
+                if let &Node::Power { base, exponent } = node
+                    && let Some(bounds) = bounds.get_mut(base)
+                {
+                    *bounds = bounds.domain_of_power(exponent);
+                }
+            }
+        }
+        for row in &self.rows {
+            let (mut count, mut last) = (0, (0.0, 0));
+            let constant = self.for_each_summand(row.body, |weight, node| {
+                (count, last) = (count + 1, (weight, node));
+            });
+            if let (1, true, Some(bounds)) = (count, last.0 != 0.0, bounds.get_mut(last.1)) {
+                let [lower, upper] =
+                    [row.sides.lower, row.sides.upper].map(|s| (s - constant) / last.0);
+                let narrowed = bounds.intersect(Interval::between(lower, upper));
+                // The row stays, and decides whether bounds that cross do so by rounding.
+                if !narrowed.is_empty() && takes_rows(&self.variables[last.1]) {
+                    *bounds = narrowed;
+                }
+            }
+        }
+        bounds
     }
 }
 

@@ -25,6 +25,16 @@ fn a_limit_names_the_nonlinear_variables_without_a_bound() {
 }
 
 #[test]
+fn a_bound_that_is_written_as_a_constraint_counts() {
+    let folder = Folder::new();
+    let variables = ["span 0 -inf +inf", "chord 0 1 2", "cost 1 -inf +inf"];
+    let row = "c: <span>^1.5*<chord> - 9*<span>*<chord>^0.5 + sin(5*<span>) - <cost> <= 0";
+    folder.write("m.cip", cip(&variables, &[row, "low: <span> >= 1", "high: 0.01*<span> <= 1"]));
+    let text = warnings(&folder.solve("m.cip --node-limit 1 --setting scip"));
+    assert!(text.contains("Tighter bounds help most on those in many terms: span"), "{text}");
+}
+
+#[test]
 fn a_limit_in_log_space_names_the_constraints_that_are_not_convex() {
     let result = crate::common::solve(STRUT, &["--node-limit", "0"]);
     assert!(warnings(&result).contains("log space: shape."), "{result}");

@@ -43,7 +43,7 @@ pub struct Expansion<'a> {
 
 impl<'a> Expansion<'a> {
     pub fn new(model: &'a Model, choices: Choices) -> Self {
-        let bounds = stated_bounds(model);
+        let bounds = model.stated_bounds(|variable| !variable.is_integer);
         let columns =
             model.variables.iter().zip(&bounds).enumerate().map(|(node, (v, &bounds))| Column {
                 source: Source::Node(node),
@@ -323,37 +323,4 @@ fn is_shared(model: &Model, all: bool) -> Vec<bool> {
         }
     }
     is_shared
-}
-
-/// The variables' bounds, with those that a root or a linear row in one variable states.
-fn stated_bounds(model: &Model) -> Vec<Interval> {
-    let mut bounds: Vec<Interval> = model.variables.iter().map(|v| v.bounds).collect();
-    let mut is_used = vec![false; model.nodes.len()];
-    model.rows.iter().for_each(|row| is_used[row.body] = true);
-    for (index, node) in model.nodes.iter().enumerate().rev() {
-        if is_used[index] {
-            node.children().for_each(|child| is_used[child] = true);
-            if let &Node::Power { base, exponent } = node
-                && let Some(bounds) = bounds.get_mut(base)
-            {
-                *bounds = bounds.domain_of_power(exponent);
-            }
-        }
-    }
-    for row in &model.rows {
-        let (mut count, mut last) = (0, (0.0, 0));
-        let constant = model.for_each_summand(row.body, |weight, node| {
-            (count, last) = (count + 1, (weight, node));
-        });
-        if let (1, true, Some(bounds)) = (count, last.0 != 0.0, bounds.get_mut(last.1)) {
-            let [lower, upper] =
-                [row.sides.lower, row.sides.upper].map(|s| (s - constant) / last.0);
-            let narrowed = bounds.intersect(Interval::between(lower, upper));
-            // The row stays, and decides whether bounds that cross do so by rounding.
-            if !narrowed.is_empty() && !model.variables[last.1].is_integer {
-                *bounds = narrowed;
-            }
-        }
-    }
-    bounds
 }

@@ -6,7 +6,7 @@ mod stall;
 use scip_wrapper::Scip;
 
 use super::report::Report;
-use crate::model::Interval;
+use crate::model::{Interval, Model};
 use crate::plugin::{self, Setting, Written};
 use crate::runner::input::internal;
 use crate::runner::messages::words;
@@ -58,8 +58,11 @@ fn on_stall(report: &Report, scip: Scip, written: &Written) -> Vec<String> {
     let best = written.best(scip).filter(|_| report.best.is_some()).map(|(point, _)| point);
     // SCIP passes the bounds that it finds on to the original variables.
     let is_unbounded = |&var| !Interval::from(scip.global_bounds(var)).is_finite();
+    // Modelling languages write most bounds as constraints.
+    let (mut stated, bounds) = (Model::clone(model), model.stated_bounds(|_| true));
+    stated.variables.iter_mut().zip(bounds).for_each(|(variable, it)| variable.bounds = it);
     let stall = Stall {
-        model,
+        model: &stated,
         units,
         best: best.as_deref(),
         is_still_unbounded: &vars.iter().map(is_unbounded).collect::<Vec<_>>(),
