@@ -12,7 +12,7 @@ fn folder_with(variables: &[impl AsRef<str>], rows: &[impl AsRef<str>]) -> Folde
     folder
 }
 
-/// The search in log space must prove it, and pass the audit at its own solution.
+/// The search in log space must prove it, and pass at its own solution an audit that can fail.
 #[track_caller]
 fn assert_proved(folder: &Folder, optimum: f64) {
     let result = folder.solve("m.cip --time-limit 60 --write-solution m.sol");
@@ -20,6 +20,7 @@ fn assert_proved(folder: &Folder, optimum: f64) {
     assert_close(&result["primal_bound"], optimum);
     let audit = &folder.solve("m.cip --time-limit 60 --audit m.sol")["audit"];
     assert!(audit["checked"].as_u64() > Some(1) && audit["failed"] == 0, "{audit}");
+    folder.run("m.cip --audit m.sol --param nlhdlr/espcuts/audit/sabotage=TRUE").expect_code(3);
 }
 
 fn least(values: impl Iterator<Item = f64>) -> f64 {

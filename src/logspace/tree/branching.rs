@@ -121,7 +121,7 @@ impl<'a> View<'a> {
     /// how far the terms with it are below their chords over the step, times their multipliers.
     pub fn step_losses(&self, problem: &Problem, ranges: &[Interval]) -> Vec<f64> {
         let mut stiffness = vec![LEAST_STIFFNESS; problem.bounds.len()];
-        if self.relaxation.axes.iter().any(|axis| axis.discrete.is_some()) {
+        if self.relaxation.has_steps() {
             for (term, multiplier) in
                 problem.rows.iter().flatten().zip(&self.proof.proposal.multipliers)
             {
