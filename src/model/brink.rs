@@ -12,6 +12,8 @@ const TINY: f64 = 1e-8;
 
 /// A variable is tried at these multiples of its value.
 const STEPS: [f64; 2] = [0.9, 1.1];
+/// A shorter share of a value could be lost in rounding.
+const LEAST_STEP: f64 = 1e-15;
 /// A row moves if it does so by this share of its terms.
 const NOTICEABLE: f64 = 2e-4;
 const MAX_SUSPECTS: usize = 20;
@@ -44,9 +46,21 @@ impl Model {
                 change > NOTICEABLE * self.largest_term(row, &values).max(TINY)
             })
         };
+        // A difference that has all but cancelled is crossed by any such step, and may be too small
+        // for a nearer one. So a short step away from the pole is mirrored.
+        let nearer = |j: usize, node: usize| {
+            let slope = self.gradient(node, &values).into_iter().find(|it| it.0 == j)?.1;
+            let away = values[node] / slope;
+            let away = away.abs().max(LEAST_STEP * point[j].abs()).copysign(away);
+            let has_room = self.variables[j].bounds.clamp(point[j] - away) != point[j];
+            let far = values_with(j, point[j] + away);
+            let mut near: Vec<f64> = values.iter().zip(far).map(|(x, far)| x - (far - x)).collect();
+            near[node] = 0.0;
+            has_room.then_some(near)
+        };
         let gains = |&(j, node): &(usize, usize)| {
-            STEPS.iter().any(|step| {
-                let after = values_with(j, step * point[j]);
+            let steps = STEPS.iter().map(|step| values_with(j, step * point[j]));
+            steps.chain(nearer(j, node)).any(|after| {
                 after[node].abs() < values[node].abs()
                     && self.sense() * self.variables[j].cost * (after[j] - values[j]) <= 0.0
                     && self.only_gains(&values, &after)

@@ -3,6 +3,9 @@
 /// The relative error that a few floating-point operations can leave, with room to spare.
 pub const ROUNDING: f64 = 1e-14;
 
+/// SCIP takes this and all above it for infinite.
+pub const SCIPS_INFINITY: f64 = 1e20;
+
 pub fn is_integer(number: f64) -> bool {
     number == f64::from(number as i32)
 }

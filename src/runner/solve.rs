@@ -141,7 +141,6 @@ impl<'a> Job<'a> {
         let verdict = Verdict::of(&review, &outcome);
         self.warnings.extend(advice::on_unheld(scip, &review.unheld));
         verdict.apply(&mut outcome);
-        verdict::restore_zero(&mut outcome);
         let best = self.solver.best_solution().filter(|_| !verdict.is_solution_refuted);
         let mut report = Report {
             instance,
@@ -163,6 +162,7 @@ impl<'a> Job<'a> {
             error,
         };
         objective::restate(&mut report, scip, &written);
+        verdict::restore_zero(&mut report.outcome);
         let (signals, memory) = (self.signals, SystemLimits::get());
         let should_stop = || signals.received() || memory.nearly_met().is_some();
         let limit = scip.param("limits/time").unwrap_or(f64::INFINITY);

@@ -215,6 +215,47 @@ def test_positive_means_above_zero():
     assert solve(problem) == approx(2, rel=1e-4) and x.value > 0
 
 
+@pytest.mark.parametrize(
+    "truism",
+    [lambda x: x >= 0, lambda x: x <= 2 * x, lambda x: x * x + x >= 0, lambda x: -1 / x <= 0],
+)
+def test_a_constraint_that_always_holds_changes_nothing(truism):
+    x, y = cp.Variable(pos=True), cp.Variable(pos=True)
+    problem = cp.Problem(cp.Minimize(x * y + x), [truism(x), x + y >= 2, y <= 1])
+    assert solve(problem) == approx(2, rel=1e-4) and problem.constraints[0].dual_value == 0
+
+
+@pytest.mark.parametrize("exponent", [2, 2.0, np.int64(2), 4.0, cp.Parameter(value=2)])
+def test_a_square_takes_a_negative_base_however_its_exponent_is_written(exponent):
+    x = cp.Variable(bounds=[-3, 2])
+    solve(cp.Problem(cp.Maximize(x**exponent)))
+    assert x.value == approx(-3, rel=1e-4)
+
+
+def test_a_logarithm_is_positive_only_in_a_geometric_program():
+    x, y = cp.Variable(pos=True), cp.Variable(pos=True)
+    for limits in [[x <= 0.5], [x * y <= 0.5, x + y >= 1.5, y >= 1]]:
+        assert solve(cp.Problem(cp.Maximize(cp.log(x)), limits)) == approx(math.log(0.5), rel=2e-4)
+    assert solve(cp.Problem(cp.Maximize(cp.log(x)), [x <= 0.5]), gp=True) == -math.inf
+    assert_like_cvxpy(cp.Problem(cp.Maximize(y), [y <= cp.log(x), x * y <= 20]), gp=True)
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e-6, 1e15])
+def test_duals_of_a_tiny_or_huge_product(size):
+    x, y = cp.Variable(pos=True), cp.Variable(pos=True)
+    least = cp.Problem(cp.Minimize(x * y**2), [x >= size, y >= size])
+    most = cp.Problem(cp.Maximize(x * y**2), [x <= size, y <= size])
+    for problem in (least, most):
+        assert solve(problem) / size**3 == approx(1, rel=1e-4)
+        assert [it.dual_value for it in problem.constraints] == approx([1, 2], rel=1e-3)
+
+
+def test_a_constant_objective_has_duals_of_zero():
+    x, y = cp.Variable(pos=True), cp.Variable(pos=True)
+    problem = cp.Problem(cp.Minimize(0), [x + y == 3, x * y == 2])
+    assert solve(problem) == 0 and [it.dual_value for it in problem.constraints] == [0, 0]
+
+
 def test_signs_and_domains_survive_powers():
     x = cp.Variable(bounds=[-3, 2])
     assert solve(cp.Problem(cp.Maximize(cp.sqrt(x**2)))) == approx(3, rel=1e-4)

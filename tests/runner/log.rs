@@ -101,3 +101,24 @@ fn a_log_has_one_result_and_nothing_that_misleads() {
     let shown = folder.run("strut.cip --statistics").expect_code(0).stdout;
     assert!(shown.contains("problem is solved [optimal solution found]"), "{shown}");
 }
+
+#[test]
+fn a_start_that_is_no_solution_is_one_line() {
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&["x 1 0 9", "y 1 0 9"], &["area: <x>*<y> >= 4"]));
+    for (start, missed) in [("x 1\ny 1\n", "area"), ("x 1\ny 10\n", "the bounds of y")] {
+        folder.write("start.sol", start);
+        let log = folder.run("m.cip --start start.sol").expect_code(0).stdout;
+        assert!(log.contains(&format!("not a solution yet: it misses {missed}\n")), "{log}");
+        assert!(!log.contains("violation:") && !log.contains("infeasible"), "{log}");
+    }
+}
+
+#[test]
+fn a_bound_that_is_only_a_margin_is_zero() {
+    let folder = Folder::new();
+    let variables = ["x 0 0 3", "y 0 0 3", "nlobjvar 1 -inf +inf"];
+    folder.write("m.cip", cip(&variables, &["objcons: <x>+<y>-<nlobjvar> <= 0"]));
+    let log = folder.run("m.cip").expect_code(0).stdout;
+    assert!(log.contains("primal bound  0.0\ndual bound    0.0\n"), "{log}");
+}

@@ -133,3 +133,39 @@ fn a_minimum_that_rounding_has_made_zero_is_not_optimal() {
         "{result}"
     );
 }
+
+#[test]
+fn a_logarithm_of_a_difference_that_cancels_is_not_optimal() {
+    for (argument, lower) in [("<x>-2", 0), ("1-2/<x>", 0), ("<x>^2-2", 0), ("<x>-<y>", 1)] {
+        let (folder, x) = (Folder::new(), format!("x 0 {lower} 3"));
+        let row = format!("c: log({argument}) + <y> - <t> <= 0");
+        folder.write("m.cip", cip(&[&x, "y 0 1 3", "t 1 -inf +inf"], &[&row]));
+        let result = folder.solve("m.cip --time-limit 20");
+        assert!(result["status"] != "optimal" && result["dual_bound"].is_null(), "{result}");
+    }
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&["x 0 2.001 3", "t 1 -inf +inf"], &["c: log(<x>-2) - <t> <= 0"]));
+    let result = folder.solve("m.cip");
+    assert_eq!(result["status"], "optimal");
+    assert!((result["primal_bound"].as_f64().unwrap() - 0.001_f64.ln()).abs() < 2e-3, "{result}");
+}
+
+#[test]
+fn an_objective_that_passes_1e20_within_the_bounds_is_neither_unbounded_nor_optimal() {
+    let picks = ["a 0 0 1 integer", "b 0 0 1 integer", "c 0 0 1 integer", "t -1 -inf +inf"];
+    let size = "(<a> + 3*<b> + 5*<c>)";
+    let leap = format!("gain: <t> - exp(exp({size})/3) <= 0");
+    for model in [
+        cip(&["n 0 0 80 integer", "t -1 -inf +inf"], &["gain: <t> - exp(<n>) <= 0"]),
+        cip(&["x 0 0 7", "t -1 -inf +inf"], &["gain: <t> - exp(exp(<x>)) <= 0"]),
+        cip(&picks, &["one: <a> + <b> + <c> == 1", &leap]),
+    ] {
+        let folder = Folder::new();
+        folder.write("m.cip", &model);
+        let result = folder.solve("m.cip --time-limit 20");
+        assert!(
+            result["status"] == "unverified" && result["dual_bound"].is_null(),
+            "{model}{result}"
+        );
+    }
+}

@@ -37,6 +37,12 @@ class Row:
     divisor: tuple[Powers, float] = ((), 1.0)
     """The positive term by which the row as written was divided."""
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether it has no variable, and does not hold."""
+        excess = self.terms.get((), 0.0)
+        return not any(self.terms) and (excess != 0 if self.is_equation else excess > 0)
+
     def violation(self, logs: Sequence[float]) -> float:
         """The excess at the point with these logarithms, relative to the larger side."""
         values = [_log_of_term(powers, c, logs) for powers, c in self.terms.items()]
@@ -58,7 +64,6 @@ class Program:
     names: list[str]
     cost: Signomial
     rows: list[Row]
-    """One without a variable stands for a constraint that cannot hold."""
     bounds: dict[int, tuple[float, float]] = field(default_factory=dict)
     """Those of the variables that are not just nonnegative."""
     integers: set[int] = field(default_factory=set)

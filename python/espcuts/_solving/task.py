@@ -57,7 +57,7 @@ class Options:
 
 def run(program: Program, start: Mapping[str, float], options: Options) -> Report:
     """Raises ValueError for a bad option, and RuntimeError if the solver cannot run."""
-    if hopeless := [row.name for row in program.rows if not any(row.terms)]:
+    if hopeless := [row.name for row in program.rows if row.is_hopeless]:
         return empty_report("infeasible") | {"conflict": hopeless[:1]}
     first, second = _ask, _with_root_of_cost
     if not _has_posynomial_cost(program):
@@ -65,7 +65,8 @@ def run(program: Program, start: Mapping[str, float], options: Options) -> Repor
     if any(abs(exponent) >= _STEEP for powers in program.cost for _, exponent in powers):
         first, second = second, first
     report = first(program, start, options)
-    may_overflow = first is not _ask or (report["primal_bound"] or math.inf) > _LARGE
+    is_large = program.is_maximized or (report["primal_bound"] or math.inf) > _LARGE
+    may_overflow = first is not _ask or is_large
     if report["status"] == "unverified" and may_overflow:
         again = second(program, start, options.after(report["time"]))
         if second is _ask or (again["status"] != "unverified" and again["solution"] is not None):
@@ -109,22 +110,20 @@ def _written(suffix: str, lines: Iterable[str]) -> Iterator[str]:
 
 def _has_posynomial_cost(program: Program) -> bool:
     factors = {j for powers in program.cost for j, _ in powers}
-    return (
-        not program.is_maximized
-        and min(program.cost.values(), default=0.0) > 0
-        and all(j >= 0 and program.bounds.get(j, (0.0,))[0] >= 0 for j in factors)
-    )
+    is_nonnegative = all(j >= 0 and program.bounds.get(j, (0.0,))[0] >= 0 for j in factors)
+    return is_nonnegative and min(program.cost.values(), default=0.0) > 0
 
 
 def _with_root_of_cost(program: Program, start: Mapping[str, float], options: Options) -> Report:
-    """Minimizes t with cost ≤ t¹⁶. That has the same solutions, and its gap is a sixteenth."""
+    """Minimizes t with cost ≤ t¹⁶, or the reverse: the same solutions, and a sixteenth of the gap."""
     name, inverse = "cost#root", ((len(program.names), -float(_ROOT)),)
-    terms = {product(powers, inverse): c for powers, c in program.cost.items()}
+    sense = -1.0 if program.is_maximized else 1.0
+    terms = {product(powers, inverse): sense * c for powers, c in program.cost.items()}
     rooted = replace(
         program,
         names=[*program.names, name],
         cost={((len(program.names), 1.0),): 1.0},
-        rows=[*program.rows, Row(name, terms | {(): -1.0})],
+        rows=[*program.rows, Row(name, terms | {(): -sense})],
     )
     gap = options.gap_limits[0]
     limits = {"limits/gap": gap / _ROOT / (1 + abs(gap)), "limits/absgap": 0.0}

@@ -104,7 +104,7 @@ def _duals(
     duals = {it: np.zeros(it.shape) for it in constraints if not isinstance(it, FiniteSet)}
     values = _Values(program, point)
     for relation, row in zip(translation.relations, program.rows):
-        if by_row[row.name]:
+        if by_row[row.name] and any(program.cost):
             dual = (
                 by_row[row.name]
                 * (1 if program.is_maximized else -1)

@@ -80,9 +80,9 @@ def _fill(problem: cvxpy.Problem, result: Result, setup_time: float) -> None:
     """CVXPY's `unpack` knows no limit without a point, and leaves an earlier solve's dual values."""
     primal = {} if result.solution is None else result.solution
     for variable in problem.variables():
-        value = primal.get(variable)
-        is_diagonal = value is not None and variable.attributes["diag"] and variable.ndim == 2
-        variable.save_value(sparse.diags_array(value.diagonal()) if is_diagonal else value)  # type: ignore[union-attr]
+        own = primal.get(variable)
+        is_diagonal = own is not None and variable.attributes["diag"] and variable.ndim == 2
+        variable.save_value(sparse.diags_array(own.diagonal()) if is_diagonal else own)  # type: ignore[union-attr]
     duals = result.duals or {}
     for constraint in problem.constraints:
         for dual in constraint.dual_variables:
@@ -90,9 +90,11 @@ def _fill(problem: cvxpy.Problem, result: Result, setup_time: float) -> None:
 
     worst = -math.inf if isinstance(problem.objective, cvxpy.Maximize) else math.inf
     without_point: dict[str, Any] = {"infeasible": worst, "unbounded": -worst}
-    problem._value = (
-        without_point.get(result.status) if result.solution is None else problem.objective.value
-    )
+    problem._value = without_point.get(result.status)
+    if result.solution is not None:
+        # The tolerance can leave a point just outside a domain, where CVXPY has no value.
+        value: Any = problem.objective.value
+        problem._value = value if math.isfinite(value) else result.primal_bound
     is_failed = result.solution is None and result.status in ("unverified", "error", "unknown")
     other = cvxpy.SOLVER_ERROR if is_failed else cvxpy.USER_LIMIT
     problem._status = result.status if result.status in _DECIDED else other

@@ -43,6 +43,8 @@ class Translation:
         variables = problem.variables()
         is_all_positive = all(variable.attributes["pos"] for variable in variables)
         is_dgp = is_all_positive and problem.is_dgp()
+        self._are_logs_positive = is_dgp and not problem.is_dcp() if gp is None else gp
+        """CVXPY's geometric programs ask for that, and no other reading of a problem does."""
         if gp is None:
             gp = is_all_positive and (is_dgp or not problem.is_dcp())
         self.is_relative = gp
@@ -156,6 +158,8 @@ class Translation:
     def _whole(self, part: Any, expressions: list[Any]) -> list[Array]:
         """The expressions of a constraint or an objective."""
         is_geometric = self.is_relative and part.is_dgp()
+        if is_geometric and not self._are_logs_positive:
+            is_geometric = not any(cvxpy.log in it.atoms() for it in expressions)
         try:
             return [self._expression(it, is_geometric) for it in expressions]
         except (ValueError, ArithmeticError) as error:
@@ -195,12 +199,16 @@ class Translation:
         atom, kind = call.atom, type(call.atom).__name__.lower().removesuffix("approx")
         if kind not in ("power", "pnorm", "quad_over_lin") or not atom._domain():
             return
+        exponent = float(numbers_of(atom.p)) if kind == "power" else math.nan
+        # CVXPY solves these for any base, though it states a domain unless the exponent is an int.
+        if exponent >= 1 and math.log2(exponent) % 1 == 0:
+            return
         argument, elements = atom.args[-1], call.arguments[-1].flat
         if argument.is_nonneg() or not (
             open_ := [it for it in elements if not self._algebra.is_positive(it)]
         ):
             return
-        if kind == "power" and float(numbers_of(atom.p)) % 1 == 0:
+        if exponent % 1 == 0:
             self.warnings.append(
                 f"CVXPY defines {quote(atom)} only where its base is not negative."
             )

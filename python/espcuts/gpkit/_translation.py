@@ -81,7 +81,7 @@ class Translation:
         self.program, self.variables = self.program_of(cost, [*self.relations, *self.settled])
         """The variables are the program's first ones."""
         self.choices = {key: choices(key) for key in self.variables if key.choices is not None}
-        if all(any(row.terms) for row in self.program.rows):
+        if not any(row.is_hopeless for row in self.program.rows):
             if not self.variables:
                 raise TranslationError("the model has no free variable")
             self._check_margin()

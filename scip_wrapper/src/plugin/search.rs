@@ -6,6 +6,7 @@ use crate::api::get;
 const STAGE_PROBLEM: u32 = 1;
 const STAGE_EXITPRESOLVE: u32 = 6;
 const STAGE_INITSOLVE: u32 = 8;
+const STATUS_UNBOUNDED: u32 = 3;
 
 /// Declares methods that return what one function of SCIP says about the instance.
 macro_rules! queries {
@@ -34,6 +35,7 @@ queries! {
     is_just_transformed -> bool = SCIPgetStage, |stage| stage == 3;
     /// Whether a solve has ended, or has met a limit and not been resumed.
     has_status -> bool = SCIPgetStatus, |status| status != 0;
+    is_unbounded -> bool = SCIPgetStatus, |status| status == STATUS_UNBOUNDED;
     is_exact -> bool = SCIPisExact, |flag| flag != 0;
     is_probing -> bool = SCIPinProbing, |flag| flag != 0;
     is_repropagating -> bool = SCIPinRepropagation, |flag| flag != 0;

@@ -7,6 +7,7 @@
 
 mod path;
 mod scaled;
+mod sizes;
 #[cfg(test)]
 mod tests;
 

@@ -1,10 +1,7 @@
 //! A model around a solution, in units that give its cost, limits and variables a size of one.
 
-use super::Duals;
+use super::{Duals, sizes};
 use crate::model::{Hessian, Interval, Model, Slopes, Units};
-
-/// A row whose terms all vanish counts as this share of its natural size.
-const LEAST_SIZE: f64 = 1e-3;
 
 /// A larger Hessian would take hundreds of megabytes.
 const MAX_ENTRIES: usize = 20_000_000;
@@ -40,13 +37,7 @@ impl<'a> Scaled<'a> {
     pub fn new(model: &'a Model, units: &Units, solution: &[f64]) -> Option<Self> {
         let origin = model.evaluate(&model.within_bounds(solution.to_vec()));
         origin.iter().all(|value| value.is_finite()).then_some(())?;
-        let rows = model.rows.iter().zip(&units.rows);
-        let row_sizes: Vec<f64> = rows
-            .map(|(row, natural)| match model.largest_term(row, &origin) {
-                size if size > LEAST_SIZE.powi(3) * natural.min(1.0) => size,
-                _ => LEAST_SIZE * natural,
-            })
-            .collect();
+        let row_sizes = sizes::of_rows(model, units, &origin);
 
         // A variable's size is the change that moves some row by that row's own size.
         let mut sizes = units.nodes[..solution.len()].to_vec();

@@ -72,3 +72,25 @@ fn a_kink_has_none() {
     let model = Model::minimizing((X(0) - 1.0).call(Function::Abs) + X(0) * 0.5, &[(0.0, 3.0)]);
     assert_eq!(duals(&model, &[1.0, 0.5]), None);
 }
+
+#[test]
+fn a_tiny_product_of_small_sizes_is_no_noise() {
+    for least in [1e-3, 1e-6, 1e-9, 1e-12] {
+        let point = [least, 2.0 * least, 2.0 * least * least];
+        let by_rows = Model::minimizing(X(0) * X(1), &[(0.0, INF); 2])
+            .subject_to(X(0), Interval::at_least(least))
+            .subject_to(X(1) - X(0) * 2.0, Interval::at_least(0.0));
+        assert_near(&duals(&by_rows, &point).unwrap().rows, &[-1.0, 4.0 * least, least]);
+        let by_bounds = Model::minimizing(X(0) * X(1), &[(least, INF), (2.0 * least, 1.0)]);
+        assert_near(&duals(&by_bounds, &point).unwrap().variables, &[2.0 * least, least, 0.0]);
+    }
+}
+
+#[test]
+fn noise_around_zero_sets_no_scale() {
+    let model = Model::minimizing(X(0) * 3.0 - X(1), &[(-INF, INF), (0.0, INF)])
+        .subject_to(X(0) - X(1), Interval::at_least(0.0));
+    let found = duals(&model, &[3e-13, 1e-19, 9e-13]).unwrap();
+    assert_near(&found.rows, &[-1.0, 3.0]);
+    assert_near(&found.variables, &[0.0, 2.0, 0.0]);
+}

@@ -5,13 +5,11 @@ use super::{Descent, Tree};
 use crate::logspace::local::WORKING_REACH;
 use crate::logspace::moderation::Moderated;
 use crate::logspace::plan::Plan;
-use crate::model::{Interval, Model, Runaway};
+use crate::model::{Interval, Model, Runaway, SCIPS_INFINITY};
 use crate::search::{Ending, Situation};
 
 /// The part of the work that local solves get.
 const LOCAL_SHARES: Interval = Interval::new(0.08, 0.4);
-
-const SCIPS_INFINITY: f64 = 1e20;
 
 #[derive(Default)]
 pub struct Solutions {

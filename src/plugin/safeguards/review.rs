@@ -3,7 +3,7 @@
 use scip_wrapper::Scip;
 
 use super::second_opinion;
-use crate::model::{Model, Runaway};
+use crate::model::{Model, Runaway, SCIPS_INFINITY};
 use crate::plugin::instance::Plugin;
 use crate::plugin::problem::written::Written;
 
@@ -19,6 +19,8 @@ pub struct Review {
     pub unheld: Vec<usize>,
     /// Whether the dual bound is among what is in doubt.
     pub is_bound_doubted: bool,
+    /// Whether the objective may pass SCIP's infinity, though the bounds limit it.
+    pub is_objective_limited: bool,
     /// Whether a search of ours interrupted the solve, because it could not decide the model.
     pub has_given_up: bool,
     /// Whether its bound stands all the same.
@@ -42,6 +44,9 @@ impl Review {
         if doubts.is_empty() && !is_decided {
             doubts.extend(second_opinion::doubt(plugin, &written));
         }
+        let out_of_reach = beyond_infinity(plugin, model);
+        let is_objective_limited = out_of_reach.is_some();
+        doubts.extend(out_of_reach.filter(|_| doubts.is_empty()));
         let mut is_bound_doubted = doubts.len() > usize::from(has_given_up);
 
         let best = scip.has_begun_solving().then(|| written.best(scip)).flatten();
@@ -72,14 +77,38 @@ impl Review {
             doubts,
             unheld,
             is_bound_doubted,
+            is_objective_limited,
             has_given_up,
             is_bound_proved: findings.doubt.as_ref().is_some_and(|doubt| doubt.spares_bound),
-            search: match findings.proof {
-                Some((search @ "logspace", bound)) if is_final(plugin, bound) => search,
-                _ => "scip",
-            },
+            search: if is_proved_in_logarithms(plugin) { "logspace" } else { "scip" },
         }
     }
+}
+
+fn is_proved_in_logarithms(plugin: &Plugin) -> bool {
+    matches!(plugin.findings.borrow().proof, Some(("logspace", bound)) if is_final(plugin, bound))
+}
+
+/// SCIP takes a solution with an objective of 1e20 for a proof that the model is unbounded, or for
+/// no solution. Continuous variables lead up to such a value, but integers can leap over it.
+fn beyond_infinity(plugin: &Plugin, model: &Model) -> Option<String> {
+    let scip = plugin.scip;
+    if !scip.has_begun_solving() || !plugin.written().is_nonlinear {
+        return None;
+    }
+    let is_called_unbounded = scip.is_unbounded();
+    let may_have_leapt = || {
+        let is_bounded = (model.sense() * scip.dual_bound()) > f64::NEG_INFINITY;
+        is_bounded
+            && model.variables.iter().any(|it| it.is_integer)
+            && !is_proved_in_logarithms(plugin)
+    };
+    let least = (is_called_unbounded || may_have_leapt()).then(|| model.least_objective())??;
+    (is_called_unbounded || least <= -SCIPS_INFINITY).then(|| {
+        "The bounds limit the objective, but it may pass 1e20, which SCIP takes for infinite. Divide \
+         it by a constant, take its logarithm, or narrow the bounds."
+            .into()
+    })
 }
 
 /// Whether a search's bound is the one that SCIP shows.

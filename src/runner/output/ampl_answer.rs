@@ -32,7 +32,8 @@ fn message(report: &Report) -> String {
     }
     let causes = report.error.iter().chain(&report.warnings);
     let harmless = causes.filter(|cause| !EARLIER_PHRASES.iter().any(|it| cause.contains(it)));
-    let lines: String = harmless.map(|cause| format!("\n{}", printable(cause))).collect();
+    // JuMP joins the lines as they are.
+    let lines: String = harmless.map(|cause| format!("\n {}", printable(cause))).collect();
     format!("{status}, {LOADS_THE_POINT}{lines}")
 }
 

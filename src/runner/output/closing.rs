@@ -3,10 +3,9 @@
 use scip_wrapper::Status;
 
 use super::report::Report;
+use crate::model::SCIPS_INFINITY;
 
 pub const OPTIMAL: &str = "optimal solution found";
-/// SCIP's stand-in for an infinite bound.
-const INFINITY: f64 = 1e20;
 
 /// The status in SCIP's words, where it has any. Within the default gap it is optimal.
 pub fn status_text(report: &Report) -> &str {
@@ -42,8 +41,8 @@ pub fn lines(report: &Report) -> String {
         status_line(report),
         outcome.seconds,
         outcome.nodes,
-        outcome.primal_bound.clamp(-INFINITY, INFINITY),
+        outcome.primal_bound.clamp(-SCIPS_INFINITY, SCIPS_INFINITY),
         outcome.solutions,
-        outcome.dual_bound.clamp(-INFINITY, INFINITY),
+        outcome.dual_bound.clamp(-SCIPS_INFINITY, SCIPS_INFINITY),
     )
 }

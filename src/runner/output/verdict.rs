@@ -28,7 +28,9 @@ impl Verdict {
             | Status::Infeasible
             | Status::InfeasibleOrUnbounded => !review.doubts.is_empty(),
             // Far out on a ray, rounding can make a point miss a row, but not leave a domain.
-            Status::Unbounded => review.violation == Some(f64::INFINITY),
+            Status::Unbounded => {
+                review.violation == Some(f64::INFINITY) || review.is_objective_limited
+            }
             _ => false,
         };
         let is_unverified = review.has_given_up || is_doubted;
