@@ -215,6 +215,8 @@ scip_functions! {
     fn SCIPconsIsLocal(*mut SCIP_CONS) -> c_uint;
     fn SCIPconsIsModifiable(*mut SCIP_CONS) -> c_uint;
     fn SCIPexprGetHdlr(*mut SCIP_EXPR) -> *mut SCIP_EXPRHDLR;
+    fn SCIPfindExprhdlr(*mut SCIP, *const c_char) -> *mut SCIP_EXPRHDLR;
+    fn SCIPexprhdlrSetEstimate(*mut SCIP_EXPRHDLR, ExprInitEstimates, ExprEstimate);
     fn SCIPexprhdlrGetName(*mut SCIP_EXPRHDLR) -> *const c_char;
     fn SCIPexprGetChildren(*mut SCIP_EXPR) -> *mut *mut SCIP_EXPR;
     fn SCIPexprGetNChildren(*mut SCIP_EXPR) -> c_int;

@@ -1,5 +1,6 @@
 //! Cut families: functions from plain numbers to linear inequalities. Nothing here knows of SCIP.
 
+pub mod absolute;
 pub mod curve;
 pub mod denominators;
 pub mod growth;

@@ -304,3 +304,21 @@ fn a_size_in_metres_gains_nothing_by_the_tolerance() {
     let alone = folder.run("m.cip --start m.sol --setting scip --quiet --json -").json();
     assert_eq!(alone["status"], "unverified");
 }
+
+#[test]
+fn an_absolute_value_whose_argument_has_no_lower_bound_keeps_its_positive_side() {
+    // A maximum as the readers write it. Its second operand has a pole, and so no range.
+    let (a, b) = ("(3.5*<x> + <y>)", "log(1 - <x>/<y>)");
+    let rows = ["<x> - <y> <= 0", &format!("<t> - 0.5*({a} + {b} + abs({a} - {b})) <= 0")];
+    for most in 3..6 {
+        let [x, y] = ["x", "y"].map(|name| format!("integer {name} 0 -3 {most}"));
+        let (variables, best) =
+            ([&*x, &*y, "continuous t -1 -inf +inf"], 4.5 * f64::from(most) - 3.5);
+        for options in ["", "--param nlhdlr/espcuts/tree=FALSE"] {
+            let result = solve(&variables, &rows, options);
+            assert!(is_optimum(&result, -best), "{result}");
+        }
+        let unguarded = solve(&variables, &rows, "--param nlhdlr/espcuts/absolute=FALSE");
+        assert!(most > 3 || !is_optimum(&unguarded, -best), "the safeguard is not needed");
+    }
+}
