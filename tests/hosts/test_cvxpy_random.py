@@ -67,6 +67,8 @@ def test_no_point_of_a_grid_refutes_the_result(seed):
         constraints.append(lesser <= greater)
         values = np.where(low <= high, values, np.nan)
     sense = random.choice([1, -1])
+    if seed % 3 == 1:
+        del constraints[random.integers(4)]
     problem = cp.Problem((cp.Minimize if sense > 0 else cp.Maximize)(cost), constraints)
     best = min(sense * values[np.isfinite(values)], default=None)
     try:
