@@ -274,6 +274,7 @@ def test_an_infeasible_problem_clears_the_last_solve_and_names_its_conflict():
     least.value = 16
     assert solve(problem) == math.inf and problem.status == "infeasible"
     assert x.value is None and area.dual_value is None
+    assert problem.solver_stats.extra_stats["gap"] is None
     assert [it.id for it in problem.solver_stats.extra_stats["conflict"]] == [area.id, fence.id]
     assert solve(cp.Problem(cp.Maximize(y), [y <= 1, least <= 2])) == -math.inf
 

@@ -4,7 +4,7 @@ import operator
 import os
 
 import cvxpy as cp
-import espcuts.cvxpy  # noqa: F401 - It registers the method.
+import espcuts.cvxpy
 import numpy as np
 import pytest
 

@@ -45,6 +45,8 @@ def read(translation: Translation, report: Report, options: Options) -> Result:
         status = "unverified"
         warnings.append("The objective is too near zero to tell from its bound, or falls for ever.")
     solution = duals = conflict = None
+    if report["primal_bound"] is None:
+        fields["gap"] = None
     if report["solution"] is not None and status != "unbounded":
         point = _point(translation, list(report["solution"].values()))
         padded = np.array([*point, 0.0])
