@@ -45,7 +45,8 @@ fn a_tree_that_joins_in_the_middle_of_the_root_is_audited() {
     let folder = Folder::new();
     spin_glass(&folder);
     let run = |more: &str| {
-        let options = "--node-limit 4 --param separating/maxroundsroot=40";
+        // The terminal's rows depend on the clock, and the whole log's do not.
+        let options = "--node-limit 4 --param separating/maxroundsroot=40 --log -";
         folder.run(&format!("m.cip --audit m.sol {options} {more}"))
     };
     let rows_before_tree = |more: &str| {
