@@ -202,6 +202,7 @@ scip_functions! {
     fn SCIPgetLhsNonlinear(*mut SCIP_CONS) -> f64;
     fn SCIPgetRhsNonlinear(*mut SCIP_CONS) -> f64;
     fn SCIPgetExprAuxVarNonlinear(*mut SCIP_EXPR) -> *mut SCIP_VAR;
+    fn SCIPaddExprsViolScoreNonlinear(*mut SCIP, *mut *mut SCIP_EXPR, c_int, f64, *mut SCIP_SOL, *mut c_uint) -> SCIP_RETCODE;
     fn SCIPregisterExprUsageNonlinear(*mut SCIP, *mut SCIP_EXPR, c_uint, c_uint, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPcreateConsNonlinear(*mut SCIP, *mut *mut SCIP_CONS, *const c_char, *mut SCIP_EXPR, f64, f64, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint, c_uint) -> SCIP_RETCODE;
     fn SCIPaddCons(*mut SCIP, *mut SCIP_CONS) -> SCIP_RETCODE;
@@ -215,8 +216,6 @@ scip_functions! {
     fn SCIPconsIsLocal(*mut SCIP_CONS) -> c_uint;
     fn SCIPconsIsModifiable(*mut SCIP_CONS) -> c_uint;
     fn SCIPexprGetHdlr(*mut SCIP_EXPR) -> *mut SCIP_EXPRHDLR;
-    fn SCIPfindExprhdlr(*mut SCIP, *const c_char) -> *mut SCIP_EXPRHDLR;
-    fn SCIPexprhdlrSetEstimate(*mut SCIP_EXPRHDLR, ExprInitEstimates, ExprEstimate);
     fn SCIPexprhdlrGetName(*mut SCIP_EXPRHDLR) -> *const c_char;
     fn SCIPexprGetChildren(*mut SCIP_EXPR) -> *mut *mut SCIP_EXPR;
     fn SCIPexprGetNChildren(*mut SCIP_EXPR) -> c_int;

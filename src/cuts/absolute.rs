@@ -3,10 +3,19 @@
 //! Valid because |x| is convex, and so lies below its secant. As the lower end l falls, the secant
 //! to the upper end u tends to 2u − x, and that to a rising u tends to x − 2l.
 
+use super::Cut;
 use crate::model::{Interval, ROUNDING};
 
+/// t ≤ the secant, over x and t = |x|.
+pub fn cut(range: Interval) -> Option<Cut> {
+    let ((slope, constant), mut cut) = (secant(range)?, Cut::empty(2));
+    cut.coefficients.copy_from_slice(&[-slope, 1.0]);
+    (cut.rhs, cut.valid_on[0]) = (constant, range);
+    Some(cut)
+}
+
 /// The slope and the constant. `None` if the range has no end at all.
-pub fn secant(range: Interval) -> Option<(f64, f64)> {
+fn secant(range: Interval) -> Option<(f64, f64)> {
     let (left, right) = (-range.lower, range.upper);
     if right <= 0.0 || left <= 0.0 {
         return Some((if right <= 0.0 { -1.0 } else { 1.0 }, 0.0));
@@ -29,8 +38,8 @@ mod tests {
             let lower = random.choice([-one, -one, f64::NEG_INFINITY, one.min(other)]).unwrap();
             let upper = if lower.is_finite() && random.bool() { f64::INFINITY } else { other };
             let range = Interval::new(lower, upper);
-            let (slope, constant) = secant(range).unwrap();
-            let room = |x: f64| (slope * x + constant - x.abs()) / x.abs().max(constant).max(1e-9);
+            let cut = cut(range).unwrap();
+            let room = |x: f64| -cut.violation(&[x, x.abs()]) / x.abs().max(cut.rhs).max(1e-9);
             assert!(inner.iter().all(|&x| room(range.clamp(x)) >= -1e-15), "{range:?}");
             let mut ends = [lower, upper].into_iter().filter(|end| end.is_finite());
             assert!(ends.all(|end| room(end).abs() < 1e-13), "{range:?}");

@@ -69,6 +69,18 @@ fn a_node_that_is_pruned_at_a_pole_is_audited() {
 }
 
 #[test]
+fn the_line_above_an_absolute_value_is_audited() {
+    let variables = ["continuous x 0.5 -inf 3", "continuous y 0 -2 2", "continuous t -1 -inf 4"];
+    let row = "<t> - abs(<x> + <y>^3) + <x>^2 <= 0";
+    let folder = folder(&variables, row, "x 1\ny 1\nt 1\n");
+    let line = "m.cip --audit m.sol --param nlhdlr/espcuts/tree=FALSE";
+    let result = folder.solve(line);
+    assert!(result["cuts"]["absolute"].as_u64() > Some(0), "{result}");
+    let run = folder.run(&format!("{line} --quiet {SABOTAGE}")).expect_code(3);
+    assert!(run.stderr.contains("absolute: "), "{}", run.stderr);
+}
+
+#[test]
 fn a_rescaled_copy_is_audited() {
     let variables = ["continuous x 1e5 1e-5 9e-5", "continuous y 1e5 1e-5 9e-5"];
     let folder = folder(&variables, "<x>^1.5*<y>^2 - 1e-12*<x> >= 1e-16", "x 8e-5\ny 8e-5\n");

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 
-use super::{Bounds, Var, slice};
+use super::{Bounds, Point, Var, slice};
 use crate::api::{call, get};
 use crate::sys::SCIP_EXPR;
 use crate::{Result, Scip};
@@ -33,8 +33,7 @@ impl Expr {
         let expr = self.0;
         // SAFETY: each accessor is used on the expressions of its own handler.
         unsafe {
-            match CStr::from_ptr(get!(SCIPexprhdlrGetName(get!(SCIPexprGetHdlr(expr))))).to_bytes()
-            {
+            match self.handler_name() {
                 b"var" => ExprKind::Var(Var(get!(SCIPgetVarExprVar(expr)))),
                 b"val" => ExprKind::Value(get!(SCIPgetValueExprValue(expr))),
                 b"sum" => ExprKind::Sum {
@@ -52,6 +51,16 @@ impl Expr {
                 _ => ExprKind::Other,
             }
         }
+    }
+
+    pub fn is_absolute_value(self) -> bool {
+        self.handler_name() == b"abs"
+    }
+
+    fn handler_name(&self) -> &[u8] {
+        // SAFETY: a handler and its name outlive its expressions.
+        unsafe { CStr::from_ptr(get!(SCIPexprhdlrGetName(get!(SCIPexprGetHdlr(self.0))))) }
+            .to_bytes()
     }
 
     pub fn children(&self) -> &[Expr] {
@@ -101,6 +110,23 @@ impl Scip {
     pub fn require_variable(self, expr: Expr) -> Result<()> {
         // SAFETY: the expression belongs to a nonlinear constraint.
         unsafe { call!(SCIPregisterExprUsageNonlinear(self.as_ptr(), expr.0, 1, 0, 1, 1)) }
+    }
+
+    /// Says, while enforcing, that a split of `expr` helps against `violation`. False if none is possible.
+    pub fn propose_branching(self, mut expr: Expr, violation: f64, point: Point) -> Result<bool> {
+        let (scip, mut added) = (self.as_ptr(), 0);
+        // SAFETY: the expression belongs to a nonlinear constraint.
+        unsafe {
+            call!(SCIPaddExprsViolScoreNonlinear(
+                scip,
+                &mut expr.0,
+                1,
+                violation,
+                point.0,
+                &mut added
+            ))
+        }?;
+        Ok(added != 0)
     }
 
     /// An interval around the values of `expr` within the current bounds.

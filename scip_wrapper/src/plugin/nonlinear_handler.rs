@@ -1,4 +1,4 @@
-//! Nonlinear handlers that add cuts and leave enforcing to SCIP's own handlers.
+//! Nonlinear handlers, which add cuts beside those of SCIP's own handlers or in their place.
 
 use std::any::Any;
 use std::ffi::c_uint;
@@ -35,19 +35,31 @@ pub struct Enforcement {
     pub from_above: bool,
     /// What [`NonlinearHandler::evaluate`] gave at the point.
     pub value: Option<f64>,
+    pub may_cut: bool,
+    pub may_branch: bool,
 }
 
 pub trait NonlinearHandler: Any {
     type Data;
 
+    /// Whether it takes the side above from SCIP's later handlers, and so must propose branchings
+    /// where it has no cut. Otherwise it only helps them, on both sides.
+    const ENFORCES_ABOVE: bool = false;
+
     /// Includes a copy in a sub-SCIP or a concurrent solver.
-    fn copy_into(&self, target: Scip) -> Result<()>;
+    fn copy_into(&self, _target: Scip) -> Result<()> {
+        Ok(())
+    }
 
     /// The problem has been transformed.
-    fn begin_solve(&self, scip: Scip) -> Result<()>;
+    fn begin_solve(&self, _: Scip) -> Result<()> {
+        Ok(())
+    }
 
     /// The transformed problem is about to be freed.
-    fn end_solve(&self, scip: Scip) -> Result<()>;
+    fn end_solve(&self, _: Scip) -> Result<()> {
+        Ok(())
+    }
 
     /// Called for expressions that still need a relaxation. `Some` takes part in it.
     fn detect(&self, scip: Scip, expr: Expr) -> Result<Option<Self::Data>>;
@@ -194,11 +206,13 @@ unsafe extern "C" fn detect<H: NonlinearHandler>(
     // SAFETY: SCIP passes this handler, and the places for the answers.
     unsafe {
         with_handler(scip, nlhdlr, |handler: &H, scip| {
-            let open_sides = (SEPARATE_BELOW | SEPARATE_ABOVE) & !*enforced;
+            let sides = SEPARATE_ABOVE | if H::ENFORCES_ABOVE { 0 } else { SEPARATE_BELOW };
+            let open_sides = sides & !*enforced;
             if open_sides != 0
                 && let Some(found) = handler.detect(scip, Expr(expr))?
             {
                 *participating = open_sides;
+                *enforced |= if H::ENFORCES_ABOVE { open_sides } else { 0 };
                 *data = into_data(found);
             }
             Ok(())
@@ -257,7 +271,7 @@ unsafe extern "C" fn enforce<H: NonlinearHandler>(
     from_above: c_uint,
     _allow_weak_cuts: c_uint,
     _separated: c_uint,
-    _add_branching_scores: c_uint,
+    is_enforcing: c_uint,
     only_branching_candidates: c_uint,
     result: *mut c_uint,
 ) -> SCIP_RETCODE {
@@ -265,15 +279,13 @@ unsafe extern "C" fn enforce<H: NonlinearHandler>(
         point: Point(solution),
         from_above: from_above != 0,
         value: (value != INVALID).then_some(value),
+        may_cut: only_branching_candidates == 0,
+        may_branch: is_enforcing != 0,
     };
     // SAFETY: SCIP passes this handler, the data that `detect` stored, and the place for the result.
     unsafe {
         with_handler(scip, nlhdlr, |handler: &H, scip| {
-            let effect = match only_branching_candidates {
-                0 => handler.separate(scip, &*data.cast(), request)?,
-                _ => Effect::DidNotRun,
-            };
-            *result = effect.code();
+            *result = handler.separate(scip, &*data.cast(), request)?.code();
             Ok(())
         })
     }

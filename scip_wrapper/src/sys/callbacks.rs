@@ -48,11 +48,6 @@ callback_types! {
     NlhdlrEstimate(
         Conshdlr, Handler, Expr, ExprData, Sol, f64, Flag, f64, Flag, *mut SCIP_PTRARRAY, Answer, Answer
     );
-    ExprInitEstimates(Expr, *mut SCIP_INTERVAL, Flag, *mut *mut f64, *mut f64, Count);
-    ExprEstimate(
-        Expr, *mut SCIP_INTERVAL, *mut SCIP_INTERVAL, *mut f64, Flag, f64, *mut f64, *mut f64, Answer,
-        Answer, Answer
-    );
     SepaExecLp(*mut SCIP_SEPA, Answer, Flag, c_int);
     SepaExecSol(*mut SCIP_SEPA, Sol, Answer, Flag, c_int);
     PropExitSol(*mut SCIP_PROP, Flag);

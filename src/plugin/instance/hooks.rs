@@ -1,6 +1,6 @@
 //! What techniques that have no SCIP plugin of their own ask of the shared ones.
 
-use scip_wrapper::{Result, Scip};
+use scip_wrapper::Scip;
 
 use super::statistics::Ledger;
 use crate::cuts::{GraphFamily, TermFamily};
@@ -25,8 +25,6 @@ pub struct Hooks {
     pub graphs: HookList<GraphFamily>,
     /// Names and values of SCIP's parameters, set at a model's first signomial term.
     pub parameters: HookList<(&'static str, &'static str)>,
-    /// What is done as each solve begins, a sub-solve too.
-    pub beginnings: HookList<fn(Scip) -> Result<()>>,
     /// What a sub-solve may take, given the instance that makes it and the nodes of its tree.
     pub allowances: HookList<fn(Scip, u64) -> Allowance>,
 }

@@ -105,9 +105,6 @@ impl Plugin {
             account.is_on.set(self.is_set(account.switch.key));
         }
         self.has_terms.set(false);
-        for (_, begin) in self.hooks.borrow().beginnings.active(&self.ledger) {
-            begin(self.scip)?;
-        }
         // Only a solve that already has a node limit expects to be cut short.
         if let Origin::SubSolve { allowance: Some(Allowance { nodes, .. }) } = self.origin
             && self.scip.param::<i64>(NODE_LIMIT)? > nodes as i64

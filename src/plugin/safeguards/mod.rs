@@ -1,6 +1,5 @@
 //! Keeps SCIP from answers that are wrong on the model as written.
 
-pub mod absolute;
 pub mod aggregations;
 pub mod cancellation;
 pub mod domains;

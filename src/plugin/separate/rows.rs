@@ -53,6 +53,14 @@ impl Plugin {
         Snapshot { bounds: self.local_box(vars), point }
     }
 
+    /// Has the audit learn the auxiliary variables, if this one is new to it.
+    pub fn teach_audit(&self, auxiliary: Var) -> Result<()> {
+        self.with_audit(|audit| match audit.knows(auxiliary) {
+            true => Ok(()),
+            false => audit.learn_auxiliaries(self.scip, std::iter::empty()),
+        })
+    }
+
     /// Adds a cut over `vars` that is local if its box is.
     pub fn add_cut(
         &self,

@@ -137,7 +137,7 @@ impl NonlinearHandler for TermHandler {
 
     fn begin_separation(
         &self,
-        scip: Scip,
+        _: Scip,
         expr: Expr,
         detected: &mut Detected,
         sides: Sides,
@@ -146,10 +146,7 @@ impl NonlinearHandler for TermHandler {
         let Some(vars) = vars.collect() else { return Ok(Effect::DidNotRun) };
         detected.vars = vars;
         self.0.count_term();
-        self.0.with_audit(|audit| match audit.knows(detected.vars[detected.vars.len() - 1]) {
-            true => Ok(()),
-            false => audit.learn_auxiliaries(scip, std::iter::empty()),
-        })?;
+        self.0.teach_audit(detected.vars[detected.vars.len() - 1])?;
         let mut effect = Effect::DidNotFind;
         for (side, is_needed) in [(Side::Below, sides.below), (Side::Above, sides.above)] {
             if is_needed && self.0.limits.get().initial_cuts && effect != Effect::Cutoff {
@@ -161,7 +158,7 @@ impl NonlinearHandler for TermHandler {
     }
 
     fn separate(&self, _: Scip, detected: &Detected, request: Enforcement) -> Result<Effect> {
-        if detected.vars.is_empty() {
+        if detected.vars.is_empty() || !request.may_cut {
             return Ok(Effect::DidNotRun);
         }
         let (term, at) = (&detected.factors.term, self.0.snapshot(&detected.vars, request.point));
