@@ -28,10 +28,15 @@ fn follow_ties(model: &Model, values: &[f64], sizes: &[f64], is_real: &mut [bool
     let rows = model.rows.iter().zip(sizes);
     let terms: Vec<_> = rows.map(|(row, &size)| counting_terms(model, row, values, size)).collect();
     let mut is_tied: Vec<bool> = model.variables.iter().map(|v| !v.bounds.contains(0.0)).collect();
+    let count = |flags: &[bool]| flags.iter().filter(|&&it| it).count();
     for _ in 0..MAX_PASSES {
+        let before = count(&is_tied);
         for (terms, is_real) in terms.iter().zip(&mut *is_real) {
             *is_real |= terms.iter().any(|term| term.iter().all(|&j| is_tied[j]));
             terms.iter().flatten().for_each(|&j| is_tied[j] |= *is_real);
+        }
+        if count(&is_tied) == before {
+            break;
         }
     }
 }
