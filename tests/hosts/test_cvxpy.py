@@ -361,3 +361,20 @@ def test_a_sweep_over_a_number_and_a_vector(tmp_path):
     assert [it.time for it in again] == [it.time for it in study]
     with pytest.raises(ValueError, match="-1 is no value"):
         espcuts.cvxpy.sweep(problem, {area: [1, -1]})
+
+
+@pytest.mark.parametrize(
+    "vanishing",
+    [
+        lambda x, n: (x - x) / n,
+        lambda x, n: 0 * cp.log(n),
+        lambda x, n: x / n - x / n,
+        lambda x, n: (n + n**2) ** 2 / (n + n**2) - n - n**2,
+    ],
+)
+def test_a_part_that_cancels_keeps_its_domain(vanishing):
+    x, n = cp.Variable(bounds=(1, 2)), cp.Variable(integer=True, bounds=(0, 3))
+    problem = cp.Problem(cp.Minimize(x + n + vanishing(x, n)))
+    problem.solve(method="espcuts")
+    assert (problem.status, n.value) == ("optimal", 1)
+    assert problem.solver_stats.extra_stats["dual_bound"] == approx(2, rel=1e-3)

@@ -1,6 +1,6 @@
 """Sums, products and powers of signomials. Nothing here knows of CVXPY.
 
-No step widens a function's domain: exponents are merged only on factors that are positive.
+No step widens a function's domain: where a quotient or a logarithm cancels, a row keeps its domain.
 """
 
 import math
@@ -48,6 +48,8 @@ class Algebra:
         self.added_rows: list[Row] = []
         """Those that state an operator, and are none of the user's."""
         self._functions: dict[object, int] = {}
+        self._partial: dict[tuple[int, float], None] = {}
+        """The powers of functions that are not defined everywhere."""
 
     def is_positive(self, terms: Signomial) -> bool:
         factors = (j for powers in terms for j, _ in powers)
@@ -77,6 +79,8 @@ class Algebra:
         if len(base) > 1 or not (is_whole or self.is_positive(base)):
             base = self.call("sum", [base])
         ((powers, coefficient),) = base.items()
+        if exponent < 0 and not self.is_positive(base):
+            self._partial[powers[0][0], -1.0] = None
         return {tuple((j, e * exponent) for j, e in powers): math.pow(coefficient, exponent)}
 
     def call(self, name: str, arguments: Sequence[Signomial]) -> Signomial:
@@ -93,6 +97,8 @@ class Algebra:
             self._functions[key] = number = ~len(self.program.functions)
             self.program.functions.append(Function(name, list(arguments)))
             signs = map(self.is_positive, arguments)
+            if name == "ln" and not self.is_positive(arguments[0]):
+                self._partial[number, 1.0] = None
             if name == "exp" or (name != "ln" and (any if name == "max" else all)(signs)):
                 self.positive.add(number)
         return factor(self._functions[key])
@@ -111,6 +117,17 @@ class Algebra:
         terms = difference(lesser, greater)
         if not is_constant(terms) or (terms and (is_equation or terms[()] > 0)):
             self.added_rows.append(Row(f"operator_{len(self.added_rows)}_", terms, is_equation))
+
+    def keep_domains(self, stated: Iterable[Signomial]) -> None:
+        """Adds f² ≥ 0 for each partial f that `stated` has lost. That asks only for f's domain."""
+        pending, seen = list(stated), set[tuple[int, float]]()
+        while pending and self._partial:
+            for j, exponent in (it for powers in pending.pop() for it in powers if it[0] < 0):
+                if (j, 1.0) not in seen:
+                    pending += self.program.functions[~j].arguments
+                seen |= {(j, 1.0), (j, math.copysign(1.0, exponent))}
+        for j, exponent in (it for it in self._partial if it not in seen):
+            self.require({}, {((j, 2 * exponent),): 1.0})
 
     def require_nonnegative(self, terms: Signomial) -> None:
         match list(terms.items()):

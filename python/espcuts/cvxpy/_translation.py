@@ -73,6 +73,7 @@ class Translation:
         for constraint in unique.values():
             self._add(constraint)
             self._claim_rows(constraint)
+        algebra.keep_domains([program.cost, *(it.terms for it in program.rows + algebra.added_rows)])
         program.rows += algebra.added_rows
         if not program.names:
             algebra.helper((0.0, 0.0))
