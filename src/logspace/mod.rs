@@ -20,9 +20,11 @@ mod recognition;
 mod relaxation;
 mod shape;
 mod steps;
+mod strain;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 pub use plan::Plan;
+pub use strain::Strain;
 pub use tree::{Points, Tree};

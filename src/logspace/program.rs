@@ -346,7 +346,7 @@ fn steps(form: &Form) -> Vec<Option<Steps>> {
     steps
 }
 
-fn sides(body: &Signomial, is_equation: bool, case: &Case) -> Row {
+pub fn sides(body: &Signomial, is_equation: bool, case: &Case) -> Row {
     let mut row = Row { is_equation, ..Row::default() };
     for term in &body.terms {
         let log = Affine::log_of(term);

@@ -79,6 +79,23 @@ fn a_gap_that_was_meant_in_percent_gets_a_warning() {
     assert!(!folder.run(&format!("{line} 5%")).expect_code(0).stdout.contains("warning"));
 }
 
+/// Only a sum on the greater side shows the conflict, and its three rows lie far apart.
+#[test]
+fn a_conflict_of_a_signomial_program_is_named_in_a_long_chain() {
+    let variables: Vec<_> = (0..150).map(|k| format!("u{k} 1 0 +inf")).collect();
+    let mut rows: Vec<_> = (3..150)
+        .map(|k| format!("step{k}: <u{}>^0.5*<u{k}>^(-1) + <u{k}>^(-2) <= 1", k - 1))
+        .collect();
+    rows.insert(0, "supply: <u0>^2 + <u1>*<u2> >= 30".into());
+    rows.insert(70, "rotor: <u0> <= 4".into());
+    rows.push("site: <u1> + <u2> <= 7".into());
+    let [variables, rows] =
+        [&variables, &rows].map(|it| Vec::from_iter(it.iter().map(String::as_str)));
+    let folder = Folder::new();
+    folder.write("m.cip", cip(&variables[..], &rows[..]));
+    assert_eq!(folder.solve("m.cip --explain")["conflict"], json!(["supply", "rotor", "site"]));
+}
+
 #[test]
 fn on_request_a_long_conflict_is_named_too() {
     let variables: Vec<_> = (0..25).map(|k| format!("u{k} 1 1 +inf")).collect();

@@ -42,10 +42,9 @@ pub struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(model: &'a Model, choices: Choices) -> Self {
-        let bounds = model.stated_bounds(|variable| !variable.is_integer);
+    pub fn new(model: &'a Model, choices: Choices, bounds: &[Interval]) -> Self {
         let columns =
-            model.variables.iter().zip(&bounds).enumerate().map(|(node, (v, &bounds))| Column {
+            model.variables.iter().zip(bounds).enumerate().map(|(node, (v, &bounds))| Column {
                 source: Source::Node(node),
                 bounds,
                 is_integer: v.is_integer,
@@ -60,7 +59,7 @@ impl<'a> Expansion<'a> {
             tables: Vec::new(),
             exponentials: FxHashMap::default(),
             has_logarithm: model.is_above(&logs),
-            ranges: model.ranges_in(&bounds),
+            ranges: model.ranges_in(bounds),
             known: FxHashMap::default(),
             named: FxHashMap::default(),
             columns: columns.collect(),

@@ -19,6 +19,8 @@ use crate::signomial::{Monomial, Signomial};
 pub struct Constraint {
     pub body: Signomial,
     pub is_equation: bool,
+    /// The model's row that it states, unless it only serves the form.
+    pub row: Option<usize>,
 }
 
 /// A column is tied to the function that is its source.
@@ -58,7 +60,12 @@ pub struct Form {
 
 impl Form {
     pub fn of(model: &Model, choices: Choices) -> Self {
-        let mut expansion = Expansion::new(model, choices);
+        Self::within(model, choices, &model.stated_bounds(|variable| !variable.is_integer))
+    }
+
+    /// `bounds` are those of the model's variables, and hold for every solution.
+    pub fn within(model: &Model, choices: Choices, bounds: &[Interval]) -> Self {
+        let mut expansion = Expansion::new(model, choices, bounds);
         let mut body = |row: &crate::model::Row| {
             let is_met = expansion.choices.tables.contains_key(&row.body);
             (!is_met).then(|| expansion.expand(row.body, 0))
@@ -75,7 +82,7 @@ impl Form {
             (form.columns[j].bounds, form.columns[j].is_integer) = (Interval::point(0.0), false);
         }
         if choices.is_infeasible {
-            form.add_range(&Signomial::constant(1.0), Interval::at_most(0.0));
+            form.add_range(&Signomial::constant(1.0), Interval::at_most(0.0), None);
         }
 
         let mut uses = vec![0_usize; form.columns.len()];
@@ -85,7 +92,7 @@ impl Form {
             let Some(body) = body else { continue };
             match form.replace_costly_variable(model, row, &body, &uses) {
                 Some(change) => objective.extend(change),
-                None => form.add_range(&body, model.rows[row].sides),
+                None => form.add_range(&body, model.rows[row].sides, Some(row)),
             }
         }
         form.objective = objective.into_iter().collect();
@@ -116,7 +123,7 @@ impl Form {
         self.links.iter().any(|link| self.columns[link.column].listed().is_none())
     }
 
-    fn add_range(&mut self, body: &Signomial, sides: Interval) {
+    fn add_range(&mut self, body: &Signomial, sides: Interval, row: Option<usize>) {
         let is_equation = sides.lower == sides.upper;
         let size = body.constant_part().abs();
         for (sign, side) in [(1.0, sides.upper), (-1.0, sides.lower)] {
@@ -125,7 +132,7 @@ impl Form {
                     body.plus(-side, &Signomial::constant(1.0)).weighted(sign).collect();
                 // Fixed variables may meet a row only as well as they were rounded.
                 if !body.as_constant().is_some_and(|excess| excess.abs() <= 1e-6 * size) {
-                    self.constraints.push(Constraint { body, is_equation });
+                    self.constraints.push(Constraint { body, is_equation, row });
                 }
             }
         }
@@ -156,7 +163,7 @@ impl Form {
         let value: Signomial =
             Signomial::constant(side).plus(-1.0, &rest).weighted(weight.recip()).collect();
         let bounds = std::mem::replace(&mut self.columns[variable].bounds, Interval::point(0.0));
-        self.add_range(&value, bounds);
+        self.add_range(&value, bounds, None);
         self.replaced.push(replaced);
         Some(value.plus(-1.0, &Signomial::variable(variable)).weighted(cost).collect())
     }
@@ -176,7 +183,7 @@ impl Form {
                 let body = excess.weighted(sign).collect();
                 pressure.note(&self.columns, &body, false);
                 pressure.0[variable] = own;
-                self.constraints.push(Constraint { body, is_equation: false });
+                self.constraints.push(Constraint { body, is_equation: false, row: None });
                 continue;
             }
             if !matches!(self.columns[variable].source, Source::Node(_) | Source::Sum(_)) {
@@ -194,7 +201,7 @@ impl Form {
                 _ => (excess, true),
             };
             pressure.note(&self.columns, &body, is_equation);
-            self.constraints.push(Constraint { body, is_equation });
+            self.constraints.push(Constraint { body, is_equation, row: None });
         }
     }
 
@@ -267,7 +274,7 @@ impl Form {
 
     /// The most by which a point misses a constraint, as a share of the constraint's terms.
     pub fn violation(&self, point: &[f64]) -> f64 {
-        let of = |Constraint { body, is_equation }: &Constraint| match body.value(point) {
+        let of = |Constraint { body, is_equation, .. }: &Constraint| match body.value(point) {
             value if value.is_nan() => f64::INFINITY,
             value if value > 0.0 || (value < 0.0 && *is_equation) => value.abs() / body.size(point),
             _ => 0.0,

@@ -2,11 +2,14 @@
 //!
 //! Constraints are dropped in ever smaller groups, for as long as the rest is proved infeasible.
 //! So the set is always one that a solve has proved, and time only decides how small it gets.
+//! Where logarithms describe the model, their much cheaper solves propose the set.
 
 mod trial;
 
 use std::cell::Cell;
 
+use crate::convex::Effort;
+use crate::logspace::Strain;
 use crate::model::{Model, Variable};
 use crate::runner::input::internal;
 use crate::runner::messages::words;
@@ -71,7 +74,13 @@ pub(super) fn explain(model: &Model, trials: &Trials, is_safeguarded: bool) -> O
     if trials.depth == Depth::None {
         return None;
     }
-    for round in 0..=if is_thorough { PATIENCE.1 } else { 0 } {
+    let is_guessed = follow_strain(model, trials, &mut kept);
+    // A trial for each row of a large guess would take long, and drop little.
+    let rounds = match is_guessed && kept.len() > MAX_NAMED {
+        true => 0,
+        false => 1 + if is_thorough { PATIENCE.1 } else { 0 },
+    };
+    for round in 0..rounds {
         let is_open = Cell::new(false);
         kept = shrink(kept, |rows| {
             let trial = || trials.run(model, rows, Method::Usual, PATIENCE.0.powi(round as i32));
@@ -83,6 +92,7 @@ pub(super) fn explain(model: &Model, trials: &Trials, is_safeguarded: bool) -> O
             break;
         }
     }
+    kept.sort_unstable();
     let rows =
         kept.iter().map(|&row| &model.rows[row]).filter(|row| !internal::is_added(&row.name));
     let names: Vec<_> = rows.map(|row| internal::name_of(row).to_owned()).collect();
@@ -94,6 +104,23 @@ pub(super) fn explain(model: &Model, trials: &Trials, is_safeguarded: bool) -> O
         Finding::Feasible => missing("a search without presolving refutes the one that was found"),
         _ => Some(Explanation::Constraints(names)),
     }
+}
+
+/// Puts the likely rows last, and tells whether a trial has confirmed a guess at the conflict.
+fn follow_strain(model: &Model, trials: &Trials, kept: &mut Vec<usize>) -> bool {
+    let must_stop = |_| !trials.has_time_to_shrink();
+    let effort = Effort::new(&must_stop);
+    let Some(strain) = trials.can_state(model).then(|| Strain::of(model, &effort)).flatten() else {
+        return false;
+    };
+    *kept = strain.rows_by_load();
+    let guess =
+        shrink(kept.clone(), |rows| (!effort.poll()).then(|| strain.is_left_in(rows, &effort)));
+    let is_proved = trials.run(model, &guess, Method::Usual, PATIENCE.0) == Finding::Infeasible;
+    if is_proved {
+        *kept = guess;
+    }
+    is_proved
 }
 
 fn has_no_value(Variable { bounds, is_integer, .. }: &Variable) -> bool {

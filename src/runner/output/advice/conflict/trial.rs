@@ -85,6 +85,10 @@ impl<'a> Trials<'a> {
         self.seconds_left() > (0.25 * self.budget).min(2.0 * self.trial_budget)
     }
 
+    pub(super) fn can_state(&self, model: &Model) -> bool {
+        model.nodes.len() <= MAX_NODES || self.depth == Depth::Thorough
+    }
+
     /// `patience` is a factor on the trial's time.
     pub(super) fn run(
         &self,
@@ -94,7 +98,7 @@ impl<'a> Trials<'a> {
         patience: f64,
     ) -> Finding {
         let seconds = self.seconds_left().min(patience * self.trial_budget);
-        if seconds <= 0.0 || (model.nodes.len() > MAX_NODES && self.depth != Depth::Thorough) {
+        if seconds <= 0.0 || !self.can_state(model) {
             return Finding::Undecided;
         }
         // A trial's warnings and errors are of no use to the user.
