@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from espcuts.gpkit import _multipliers
 from gpkit import (
     MarginObjective,
     Model,
@@ -204,6 +205,31 @@ def random_model(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_random_model_has_every_sensitivity(seed):
     assert checked(built(lambda: random_model(seed))).meta["undetermined"] == {}
+
+
+def model_with_ties(seed):
+    """Small whole numbers make rows repeat each other, or touch without binding."""
+    rng = np.random.default_rng(seed)
+    constants = (Variable(f"k{i}", float(rng.choice([1, 1, 2]))) for i in range(100))
+
+    def term():
+        return next(constants) * math.prod(v ** int(rng.integers(-1, 2)) for v in (x, y, z))
+
+    box = [it for v in (x, y, z) for it in (v >= next(constants) / 2, v <= 2 * next(constants))]
+    rows = [term() <= term() + term() if k % 2 else term() <= 1 for k in range(rng.integers(4))]
+    return Model(term() * x + term() * y + term() * z, box + rows)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_guess_at_the_binding_rows_changes_no_sensitivity(seed, monkeypatch):
+    model = built(lambda: model_with_ties(seed))
+    quick = solve(model).solution
+    monkeypatch.setattr(_multipliers, "_from_guess", lambda *_: None)
+    if slow := solve(model).solution:
+        assert quick.meta["undetermined"] == slow.meta["undetermined"]
+        known = set(model.substitutions) - set(slow.meta["undetermined"].get("variables", []))
+        known &= set(slow.sens.variables)
+        assert [quick.sens[k] for k in known] == approx([slow.sens[k] for k in known], abs=1e-4)
 
 
 def test_a_margin_with_choices_follows_the_global_optimum():

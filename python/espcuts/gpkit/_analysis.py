@@ -29,7 +29,8 @@ class Analysis:
 
         # Any multiplier suits a constraint at its limit. Random ones do not cancel by accident.
         limits = expansion.at_their_limit()
-        limits *= np.random.default_rng(0).uniform(1, 2, len(limits))
+        if limits.any():
+            limits *= np.random.default_rng(0).uniform(1, 2, len(limits))
         moving = [step for step in self.free_steps if not abs(np.concatenate(step)).max() < _NONE]
         changes = [expansion.change(optimum.z, optimum.weights, step) for step in moving]
         changes.append(limits[expansion.owners] * expansion.shares(optimum.z))

@@ -4,6 +4,7 @@ A design within the gap can be percents away from the optimum, and so would its 
 A primal-dual interior-point method closes in, with a pull towards its start that fades with the
 barrier, and keeps variables that nothing pins down in place. Where the point or the multipliers
 are not unique, the method ends inside their range, so that a small step shows as much.
+Most designs already show which rows bind, and a few steps from that guess do.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,10 @@ _REGULARIZATION = 1e-10
 _GOAL = 1e-8
 _TRUSTED_ERROR = 1e-6
 _VISIBLE_SHARE = 1e-2
+_GUESSED_STEPS = 6
+_CLEAR = 1e-4
+"""A guess holds if each row ends with a slack or a multiplier of this size."""
+_NEAR = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,21 +46,35 @@ class Optimum:
 
 
 def solve(rows: Rows) -> Optimum:
-    """Tries a wide path first, then one that keeps close, then forgives the design's violation."""
+    """Tries a guess, a wide path, one that keeps close, and then forgives the violation."""
     design = np.zeros(rows.exponents.shape[1])
     values = rows.at(design).of_rows
     violations = np.where(rows.is_equation, values, rows.is_inequality * np.maximum(values, 0))
+    if guessed := _from_guess(rows, values, violations):
+        return guessed
     tried = []
     for start, barrier, is_forgiving in [
         (_revived(rows), _FIRST_BARRIER, False),
         (design, _FIRST_BARRIER**2, False),
         (design, _FIRST_BARRIER**3, True),
     ]:
-        with np.errstate(all="ignore"):
-            tried.append(_follow(rows, start, barrier, is_forgiving * violations, violations))
+        sides = is_forgiving * violations
+        slacks = np.maximum(sides - rows.at(start).of_rows, barrier**0.5)
+        tried.append(_follow(rows, (start, slacks), barrier, sides, violations, _MAX_STEPS))
         if tried[-1].is_trusted:
             break
     return min(tried, key=lambda optimum: optimum.error)
+
+
+def _from_guess(rows: Rows, values: Vector, violations: Vector) -> Optimum | None:
+    """Begins at the path's end, with a multiplier of 1 for each row that is tight."""
+    design = np.zeros(rows.exponents.shape[1])
+    if rows.at(design).shares.min() < _GOAL and _revived(rows).any():
+        return None
+    start = design, np.where(values > -_CLEAR, _LAST_BARRIER, -values)
+    end = _follow(rows, start, _LAST_BARRIER, 0 * values, violations, _GUESSED_STEPS)
+    is_clear = (np.maximum(end.weights, end.slacks)[rows.is_inequality] > _CLEAR).all()
+    return end if end.error <= _GOAL and is_clear and abs(end.z).max(initial=0) < _NEAR else None
 
 
 def _revived(rows: Rows) -> Vector:
@@ -72,16 +91,26 @@ def _revived(rows: Rows) -> Vector:
     return np.where(is_rising, rise, 0.0)
 
 
-def _follow(rows: Rows, z: Vector, barrier: float, sides: Vector, violations: Vector) -> Optimum:
-    """The best point of the central path from `barrier` on, for the rows g ≤ sides or g = sides."""
-    is_cost, is_inequality = rows.is_cost, rows.is_inequality
+@np.errstate(all="ignore")
+def _follow(
+    rows: Rows,
+    first: tuple[Vector, Vector],
+    barrier: float,
+    sides: Vector,
+    violations: Vector,
+    steps: int,
+) -> Optimum:
+    """The best point of the central path from `barrier` on, for the rows g ≤ sides or g = sides.
+
+    `first` is z with the rows' slacks.
+    """
+    (z, slacks), is_cost, is_inequality = first, rows.is_cost, rows.is_inequality
     cost = rows.at(np.zeros_like(z)).of_rows[0]
-    slacks = np.maximum(sides - rows.at(z).of_rows, barrier**0.5)
     weights = np.where(is_inequality, barrier / slacks, is_cost)
     slacks = is_inequality * slacks
     best, length, start = None, 0.0, z
 
-    for _ in range(_MAX_STEPS):
+    for _ in range(steps):
         values = rows.at(z)
         gradient = rows.gradient(values, weights)
         excess = np.where(is_cost, 0, values.of_rows - sides + slacks)
