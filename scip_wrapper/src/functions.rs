@@ -105,6 +105,7 @@ scip_functions! {
     fn SCIPaddNNodes(*mut SCIP, c_longlong);
     fn SCIPgetNNodes(*mut SCIP) -> c_longlong;
     fn SCIPgetNNodesLeft(*mut SCIP) -> c_int;
+    fn SCIPgetNChildren(*mut SCIP) -> c_int;
     fn SCIPgetMemExternEstim(*mut SCIP) -> c_longlong;
     fn SCIPgetMemTotal(*mut SCIP) -> c_longlong;
     fn SCIPverbMessage(*mut SCIP, c_uint, *mut FILE, *const c_char; ...);

@@ -49,6 +49,8 @@ queries! {
     /// The nodes since the latest restart.
     node_count_of_run -> u64 = SCIPgetNNodes, |count| count as u64;
     open_nodes -> u64 = SCIPgetNNodesLeft, |count| count as u64;
+    /// Whether the node in focus has children. Only during the search.
+    has_branched -> bool = SCIPgetNChildren, |count| count > 0;
     seconds -> f64 = SCIPgetSolvingTime, f64::from;
     memory_bytes -> u64 = SCIPgetMemTotal, |count| count as u64;
     /// What SCIP reckons for its LP and NLP solvers, and counts against its limit too.

@@ -14,12 +14,14 @@ pub fn include(part: Part) -> Result<()> {
     let (scip, name, help) = (part.plugin.scip, part.name(), part.help());
     let is_due = Cell::new(false);
     // SCIP can take no solution while it tells of one, so the next event has to do.
-    let follow = move |scip, event| match event {
+    let follow = move |scip: Scip, event| match event {
         Event::BestSolutionFound | Event::SolveBegins | Event::SolveEnds => {
             is_due.set(true);
             Ok(())
         }
         Event::RunBegins | Event::VariableBoundAdded(_) => Ok(()),
+        // A solution could remove a child of which SCIP's tree estimate has yet to hear: it crashes.
+        Event::NodeEnded if scip.has_branched() => Ok(()),
         _ if is_due.get() && part.is_on() && part.plugin.is_full_solve() => {
             tighten(&part, scip).map(|()| is_due.set(false))
         }
