@@ -7,8 +7,8 @@ use super::instance::Setting::{self, Auto, Ic, Oc, Oic};
 use super::instance::{Part, Switch};
 use super::reformulate::{bounds, cleared_constraints, factored_form};
 use super::safeguards::{
-    aggregations, cancellation, domains, dual_tolerance, false_reductions, ordering, row_basis,
-    slack, symmetry, verification,
+    aggregations, cancellation, domains, dual_tolerance, false_reductions, huge_ranges, ordering,
+    row_basis, slack, symmetry, verification,
 };
 use super::separate::{absolute_handler, block_separator, intersection_separator, term_handler};
 use crate::cuts::{hull, log_lift, outer, polynomial, power};
@@ -39,6 +39,7 @@ pub const TECHNIQUES: &[Technique] = &[
     new("reductions", false_reductions::include, &[Auto], "turn off two reductions of SCIP's where they can remove solutions"),
     new("aggregations", aggregations::include, &[Auto], "keep SCIP from aggregating a continuous variable with a variable bound, which can remove solutions"),
     new("cancellation", cancellation::include, &[Auto], "keep SCIP from tightening bounds by the objective while a huge bound would drown its value in rounding"),
+    new("hugeranges", huge_ranges::include, &[Auto], "turn off SCIP's rounding cuts and conflict analysis where a huge range would cost them their digits"),
     new("absolute", absolute_handler::include, &[Auto], "replace SCIP's line above an absolute value, which is invalid if the argument's range is huge"),
     new("rowbasis", row_basis::include, &[Auto], "keep the LP solver from a step that corrupts memory next to a pole"),
     new("ordering", ordering::include, &[Auto], "keep the NLP solver from an ordering that corrupts memory on a large model"),

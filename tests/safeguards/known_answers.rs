@@ -322,3 +322,14 @@ fn an_absolute_value_whose_argument_has_no_lower_bound_keeps_its_positive_side()
         assert!(most > 3 || !is_optimum(&unguarded, -best), "the safeguard is not needed");
     }
 }
+
+/// With SCIP's own cuts, the root finds a solution just before it branches, and that solution
+/// without its slack rules out a child.
+#[test]
+fn a_solution_loses_its_slack_only_once_scip_knows_of_a_branching() {
+    let variables = ["integer x 0 -1e19 1e17", "integer y 0 1 5", "continuous t -1 -inf +inf"];
+    let row = "abs(<x>*<y> - 3.5) + abs(<x>*<y> - 3.5) - 0.5*<x>^2 - 2*<y> - <t> >= 0";
+    let result = solve(&variables, &[row], "--param nlhdlr/espcuts/hugeranges=FALSE");
+    assert!(result["techniques"]["slack"].as_u64() > Some(0), "{result}");
+    assert!(result["primal_bound"].as_f64() >= Some(-47.001), "{result}");
+}

@@ -9,6 +9,7 @@ mod cip;
 mod audit;
 mod continuous_poles;
 mod formula;
+mod huge_ranges;
 mod integer_programs;
 mod known_answers;
 mod mixed_units;

@@ -26,9 +26,20 @@ pub const BY_OBJECTIVE: [(&str, &str); 5] = [
     ("propagating/pseudoobj/freq", "-1"),
     ("propagating/pseudoobj/maxprerounds", "0"),
 ];
+/// What turns off the cuts and conflicts that measure a variable from one of its bounds.
+pub const BY_BOUNDS: [(&str, &str); 4] = [
+    ("separating/gomory/freq", "-1"),
+    ("separating/aggregation/freq", "-1"),
+    ("separating/zerohalf/freq", "-1"),
+    ("conflict/enable", "FALSE"),
+];
 
 /// A value that is fixed or differs from SCIP's default is the user's, and is left alone.
-pub const OVERRIDABLE: [&str; 15] = [
+pub const OVERRIDABLE: [&str; 19] = [
+    BY_BOUNDS[0].0,
+    BY_BOUNDS[1].0,
+    BY_BOUNDS[2].0,
+    BY_BOUNDS[3].0,
     BY_OBJECTIVE[0].0,
     BY_OBJECTIVE[1].0,
     BY_OBJECTIVE[2].0,

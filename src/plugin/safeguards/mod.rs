@@ -6,6 +6,7 @@ pub mod domains;
 pub mod dual_tolerance;
 mod even_roots;
 pub mod false_reductions;
+pub mod huge_ranges;
 pub mod ordering;
 pub mod review;
 pub mod row_basis;
