@@ -333,3 +333,12 @@ fn a_solution_loses_its_slack_only_once_scip_knows_of_a_branching() {
     assert!(result["techniques"]["slack"].as_u64() > Some(0), "{result}");
     assert!(result["primal_bound"].as_f64() >= Some(-47.001), "{result}");
 }
+
+/// The best is x = 3 and y = 4, as x = 4 gives 12 and a smaller y less.
+#[test]
+fn a_missing_bound_does_not_hide_a_huge_one() {
+    let variables = ["integer x 0 -1e12 +inf", "integer y 0 1 4", "continuous t -1 -inf +inf"];
+    let row = "3*<x> + abs(3.5*<x> + <y>) - <x>^2 - 0.5*<y> - <t> >= 0";
+    let result = solve(&variables, &[row], "");
+    assert!(is_optimum(&result, -12.5) && result["techniques"]["hugeranges"] == 4, "{result}");
+}

@@ -7,7 +7,7 @@
 
 use scip_wrapper::Result;
 
-use crate::model::Model;
+use crate::model::{Interval, Model};
 use crate::plugin::instance::overrides::BY_BOUNDS;
 use crate::plugin::instance::{Account, Part, Plugin};
 use crate::plugin::reformulate::step::{self, Step};
@@ -29,7 +29,14 @@ fn turn_off(plugin: &Plugin, account: &Account) -> Result<()> {
     Ok(())
 }
 
+/// A missing bound hides a huge one until SCIP branches: x² for x ≥ −1e12. So it also counts as ±1.
 fn has_huge_range(model: &Model) -> bool {
-    let mut ends = model.ranges().into_iter().flat_map(|range| [range.lower, range.upper]);
+    let closed = |bounds: Interval| {
+        let end = |end: f64| if end.is_finite() { end } else { bounds.clamp(end.signum()) };
+        Interval::new(end(bounds.lower), end(bounds.upper))
+    };
+    let closed: Vec<Interval> = model.variables.iter().map(|it| closed(it.bounds)).collect();
+    let ranges = model.ranges().into_iter().chain(model.ranges_in(&closed));
+    let mut ends = ranges.flat_map(|range| [range.lower, range.upper]);
     ends.any(|end| end.is_finite() && end.abs() >= HUGE)
 }
