@@ -2,6 +2,7 @@
 
 pub mod absolute;
 pub mod curve;
+pub mod cutoff;
 pub mod denominators;
 pub mod growth;
 pub mod hull;

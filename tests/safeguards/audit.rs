@@ -81,6 +81,17 @@ fn the_line_above_an_absolute_value_is_audited() {
 }
 
 #[test]
+fn a_bound_by_the_objective_is_audited() {
+    let variables = ["integer x 0 -inf 1e12", "integer y 0 1 4", "continuous t -1 -inf +inf"];
+    let row = "abs(<x>*<y> - 3) - 0.5*<x>^4 - 0.5*<y> - <t> >= 0";
+    let folder = folder(&variables, row, "x -1\ny 4\nt 4.5\n");
+    let line = "m.cip --quiet --audit m.sol --node-limit 50";
+    folder.run(line).expect_code(0);
+    let run = folder.run(&format!("{line} {SABOTAGE}")).expect_code(3);
+    assert!(run.stderr.contains("cancellation: "), "{}", run.stderr);
+}
+
+#[test]
 fn a_rescaled_copy_is_audited() {
     let variables = ["continuous x 1e5 1e-5 9e-5", "continuous y 1e5 1e-5 9e-5"];
     let folder = folder(&variables, "<x>^1.5*<y>^2 - 1e-12*<x> >= 1e-16", "x 8e-5\ny 8e-5\n");

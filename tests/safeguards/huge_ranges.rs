@@ -67,6 +67,15 @@ fn the_safeguard_is_what_keeps_the_optimum() {
     assert!(matches!(program.judge(&folder, UNGUARDED), Verdict::Wrong(_)));
 }
 
+/// Only a bound on t from a solution's value gives x a lower bound.
+#[test]
+fn a_solution_still_narrows_a_huge_range() {
+    let (program, folder) = (Program::random(0), Folder::new());
+    for range in [[f64::NEG_INFINITY, 1e12], [-1e12, f64::INFINITY]] {
+        assert!(matches!(Program { range, ..program }.judge(&folder, ""), Verdict::Right));
+    }
+}
+
 #[test]
 fn a_moderate_range_keeps_its_cuts() {
     let count = |bound: f64| {

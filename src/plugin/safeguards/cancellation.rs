@@ -2,7 +2,7 @@
 //!
 //! To maximize x in [0, u] beyond a solution of value v, SCIP sets the lower bound to u − (u − v).
 //! For u = 1e18 that is v give or take 100, and can remove the optimum. Four of its propagators do
-//! so. Leaving a tightening out removes no solution.
+//! so. Leaving a tightening out removes no solution. In their place, [`cutoff`] bounds the variables.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -10,9 +10,11 @@ use std::rc::Rc;
 use scip_wrapper::plugin::{Bounds, Effect, Event, Propagator, Var};
 use scip_wrapper::{Result, Scip};
 
+use crate::cuts::cutoff;
 use crate::model::Interval;
 use crate::plugin::instance::Part;
 use crate::plugin::instance::overrides::BY_OBJECTIVE;
+use crate::plugin::reformulate::bounds;
 
 /// Rounding in a number this many times as large is a hundredth of the tolerance.
 const DWARFING: f64 = 1e8;
@@ -27,6 +29,8 @@ struct Guard {
     is_guarding: Cell<bool>,
     /// SCIP propagates between two nodes too, when the plugin's parameters are not in force.
     is_between_nodes: Cell<bool>,
+    /// The cutoff by which bounds were last tightened in this run.
+    used_cutoff: Cell<Option<f64>>,
 }
 
 struct Before(Rc<Guard>);
@@ -39,6 +43,7 @@ pub fn include(part: Part) -> Result<()> {
         watched: RefCell::default(),
         is_guarding: Cell::default(),
         is_between_nodes: Cell::default(),
+        used_cutoff: Cell::default(),
     });
     scip.include_propagator(&name, help, BEFORE, Before(guard.clone()))?;
     scip.include_propagator(&format!("{name}_end"), help, AFTER, After(guard.clone()))?;
@@ -99,6 +104,35 @@ impl Guard {
         }
         Ok(())
     }
+
+    /// Without any such bound, a search may never leave the far end of a huge range.
+    fn tighten(&self, scip: Scip) -> Result<Effect> {
+        let (plugin, mut most) = (&self.part.plugin, scip.cutoff());
+        let may_prune = scip.may_use_cutoff() || plugin.audit.borrow().is_some();
+        let is_plain = !(scip.is_probing() || scip.is_repropagating() || scip.has_pricers());
+        if !(may_prune && is_plain && most.is_finite() && plugin.is_full_solve())
+            || plugin.is_held.get()
+            || (self.used_cutoff.replace(Some(most)) == Some(most) && scip.depth() > 0)
+        {
+            return Ok(Effect::DidNotRun);
+        }
+        let vars: Vec<Var> = scip.active_vars().into_iter().filter(|it| it.cost() != 0.0).collect();
+        let terms: Vec<(f64, Interval)> =
+            vars.iter().map(|&var| (var.cost(), scip.global_bounds(var).into())).collect();
+        // The audit's solution stays of interest.
+        let audited = plugin.audit.borrow().as_ref().and_then(|audit| {
+            let value = audit.activity(vars.iter().map(|&var| (var, var.cost())))?.0;
+            audit.is_in(vars.iter().zip(&terms).map(|(&var, it)| (var, it.1))).then_some(value)
+        });
+        most = audited.map_or(most, |value| most.max(value));
+        let mut has_changed = false;
+        for (&var, range) in vars.iter().zip(cutoff::ranges(&terms, most)) {
+            let range =
+                bounds::audited(plugin, self.part.account(), var, range, audited.is_some())?;
+            has_changed |= scip.narrow_globally(var, range)?;
+        }
+        Ok(if has_changed { Effect::ReducedDomain } else { Effect::DidNotFind })
+    }
 }
 
 impl Propagator for Before {
@@ -107,15 +141,18 @@ impl Propagator for Before {
     fn propagate(&self, scip: Scip) -> Result<Effect> {
         let Guard { part, is_guarding, is_between_nodes, .. } = &*self.0;
         self.0.decide(scip)?;
-        if is_guarding.get() && !part.plugin.overrides.are_in_force() {
-            is_between_nodes.set(true);
-            part.plugin.overrides.resume(scip)?;
+        match (is_guarding.get(), part.plugin.overrides.are_in_force()) {
+            (false, _) => Ok(Effect::DidNotRun),
+            (true, true) => self.0.tighten(scip),
+            (true, false) => {
+                is_between_nodes.set(true);
+                part.plugin.overrides.resume(scip).map(|()| Effect::DidNotRun)
+            }
         }
-        Ok(Effect::DidNotRun)
     }
 
     fn end_run(&self, scip: Scip) -> Result<()> {
-        self.0.watched.take();
+        _ = (self.0.watched.take(), self.0.used_cutoff.take());
         self.0.give_back(scip)
     }
 }
