@@ -9,8 +9,6 @@ use crate::cip::cip;
 use crate::common::Folder;
 use crate::{Verdict, judge_all};
 
-const UNGUARDED: &str = "--param nlhdlr/espcuts/hugeranges=FALSE";
-
 /// The largest |a·x·y − b| + |c·x + y| − d·x² + e·y, for y from 1 to 5.
 struct Program {
     weights: [f64; 5],
@@ -34,17 +32,17 @@ impl Program {
         -points.map(|(x, y)| value(x, y)).fold(f64::MIN, f64::max)
     }
 
-    fn solve(&self, folder: &Folder, options: &str) -> Value {
+    fn solve(&self, folder: &Folder) -> Value {
         let ([a, b, c, d, e], [lower, upper]) = (self.weights, self.range);
         let x = format!("integer x 0 {lower:e} {upper:e}");
         let row = format!("abs({a}*<x>*<y> - {b}) + abs({c}*<x> + <y>) - {d}*<x>^2 {e:+}*<y>");
         let variables = [&x, "integer y 0 1 5", "continuous t -1 -inf +inf"];
         folder.write("m.cip", cip(&variables, &[format!("{row} - <t> >= 0")]));
-        folder.solve(&format!("m.cip --node-limit 20000 {options}"))
+        folder.solve("m.cip --node-limit 20000")
     }
 
-    fn judge(&self, folder: &Folder, options: &str) -> Verdict {
-        let (result, optimum) = (self.solve(folder, options), self.optimum());
+    fn judge(&self, folder: &Folder) -> Verdict {
+        let (result, optimum) = (self.solve(folder), self.optimum());
         let is_close = |value: f64| (value - optimum).abs() <= 2e-4 * optimum.abs().max(1.0);
         match result["status"].as_str().unwrap() {
             "optimal" if result["primal_bound"].as_f64().is_some_and(is_close) => Verdict::Right,
@@ -56,31 +54,14 @@ impl Program {
 
 #[test]
 fn integers_with_huge_bounds_agree_with_enumeration() {
-    judge_all(60, 0.05, |folder, seed| Program::random(seed).judge(folder, ""));
-}
-
-#[test]
-fn the_safeguard_is_what_keeps_the_optimum() {
-    let (program, folder) =
-        (Program { weights: [1.0, 0.5, 0.5, 0.5, -2.0], range: [-1e17, 1e17] }, Folder::new());
-    assert!(matches!(program.judge(&folder, ""), Verdict::Right));
-    assert!(matches!(program.judge(&folder, UNGUARDED), Verdict::Wrong(_)));
-}
-
-/// Only a bound on t from a solution's value gives x a lower bound.
-#[test]
-fn a_solution_still_narrows_a_huge_range() {
-    let (program, folder) = (Program::random(0), Folder::new());
-    for range in [[f64::NEG_INFINITY, 1e12], [-1e12, f64::INFINITY]] {
-        assert!(matches!(Program { range, ..program }.judge(&folder, ""), Verdict::Right));
-    }
+    judge_all(60, 0.05, |folder, seed| Program::random(seed).judge(folder));
 }
 
 #[test]
 fn a_moderate_range_keeps_its_cuts() {
     let count = |bound: f64| {
         let program = Program { range: [-bound, bound], ..Program::random(0) };
-        program.solve(&Folder::new(), "")["techniques"]["hugeranges"].as_u64()
+        program.solve(&Folder::new())["techniques"]["hugeranges"].as_u64()
     };
     assert_eq!([count(1e6), count(1e9)], [None, Some(4)]);
 }

@@ -339,6 +339,14 @@ fn a_solution_loses_its_slack_only_once_scip_knows_of_a_branching() {
 fn a_missing_bound_does_not_hide_a_huge_one() {
     let variables = ["integer x 0 -1e12 +inf", "integer y 0 1 4", "continuous t -1 -inf +inf"];
     let row = "3*<x> + abs(3.5*<x> + <y>) - <x>^2 - 0.5*<y> - <t> >= 0";
-    let result = solve(&variables, &[row], "");
-    assert!(is_optimum(&result, -12.5) && result["techniques"]["hugeranges"] == 4, "{result}");
+    expect(&variables, &[row], -12.5);
+    let unguarded = solve(&variables, &[row], "--param nlhdlr/espcuts/hugeranges=FALSE");
+    assert!(!is_optimum(&unguarded, -12.5), "the safeguard is not needed");
+}
+
+/// The best is x = −1 and y = 4. Only a solution's value bounds t from below, and so x.
+#[test]
+fn a_solution_still_narrows_a_huge_range() {
+    let variables = ["integer x 0 -inf 1e12", "integer y 0 1 4", "continuous t -1 -inf +inf"];
+    expect(&variables, &["abs(<x>*<y> - 3) - 0.5*<x>^4 - 0.5*<y> - <t> >= 0"], -4.5);
 }

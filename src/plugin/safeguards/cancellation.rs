@@ -119,6 +119,10 @@ impl Guard {
         let vars: Vec<Var> = scip.active_vars().into_iter().filter(|it| it.cost() != 0.0).collect();
         let terms: Vec<(f64, Interval)> =
             vars.iter().map(|&var| (var.cost(), scip.global_bounds(var).into())).collect();
+        plugin.with_audit(|audit| match vars.iter().any(|&var| audit.value(var).is_some()) {
+            true => Ok(()),
+            false => audit.learn_variables(scip),
+        })?;
         // The audit's solution stays of interest.
         let audited = plugin.audit.borrow().as_ref().and_then(|audit| {
             let value = audit.activity(vars.iter().map(|&var| (var, var.cost())))?.0;
