@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._matrix import Vector
-from ._rows import Rows
+from ._rows import Rows, Values
 
 _MAX_STEPS = 100
 _FIRST_BARRIER = 1e-2
@@ -48,9 +48,10 @@ class Optimum:
 def solve(rows: Rows) -> Optimum:
     """Tries a guess, a wide path, one that keeps close, and then forgives the violation."""
     design = np.zeros(rows.exponents.shape[1])
-    values = rows.at(design).of_rows
+    at_design = rows.at(design)
+    values = at_design.of_rows
     violations = np.where(rows.is_equation, values, rows.is_inequality * np.maximum(values, 0))
-    if guessed := _from_guess(rows, values, violations):
+    if guessed := _from_guess(rows, at_design, violations):
         return guessed
     tried = []
     for start, barrier, is_forgiving in [
@@ -66,10 +67,10 @@ def solve(rows: Rows) -> Optimum:
     return min(tried, key=lambda optimum: optimum.error)
 
 
-def _from_guess(rows: Rows, values: Vector, violations: Vector) -> Optimum | None:
+def _from_guess(rows: Rows, at_design: Values, violations: Vector) -> Optimum | None:
     """Begins at the path's end, with a multiplier of 1 for each row that is tight."""
-    design = np.zeros(rows.exponents.shape[1])
-    if rows.at(design).shares.min() < _GOAL and _revived(rows).any():
+    design, values = np.zeros(rows.exponents.shape[1]), at_design.of_rows
+    if at_design.shares.min() < _GOAL and _revived(rows).any():
         return None
     start = design, np.where(values > -_CLEAR, _LAST_BARRIER, -values)
     end = _follow(rows, start, _LAST_BARRIER, 0 * values, violations, _GUESSED_STEPS)
